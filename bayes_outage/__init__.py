@@ -1,0 +1,9 @@
+"""Outage rates of transmission lines, with their uncertainty.
+
+The public names are those in ``__init__.pyi``. They load on first use, because importing
+PyMC takes seconds and many commands never need it.
+"""
+
+import lazy_loader
+
+__getattr__, __dir__, __all__ = lazy_loader.attach_stub(__name__, __file__)

@@ -1,0 +1,29 @@
+# The public interface. A name listed here keeps working in later releases.
+
+from .analysis.availability import availability as availability
+from .analysis.backtest import backtest as backtest
+from .analysis.forecast import forecast as forecast
+from .analysis.increase import increase as increase
+from .analysis.length import length as length
+from .analysis.multiple import multiple as multiple
+from .analysis.rank import rank as rank
+from .analysis.repair import repair as repair
+from .analysis.storms import storms as storms
+from .analysis.weather import weather as weather
+from .errors import InputError as InputError
+from .export.formats import export_rates as export_rates
+from .inference.fit import fit as fit
+from .inference.posterior import Posterior as Posterior
+from .inference.settings import Sampling as Sampling
+from .inference.storage import load_posterior as load_posterior
+from .models.build import build_model as build_model
+from .models.spec import ModelSpec as ModelSpec
+from .models.spec import Prior as Prior
+from .models.spec import model_spec as model_spec
+from .records.dataset import Records as Records
+from .records.read import read_records as read_records
+from .records.screening import Screening as Screening
+from .records.window import Window as Window
+from .report.page import write_report as write_report
+from .results.result import Result as Result
+from .synthetic.grid import synthetic_grid as synthetic_grid

@@ -1,0 +1,3 @@
+from bayes_outage.cli import main
+
+main()

@@ -1,0 +1,1 @@
+"""The conventional estimators that the models are compared with."""

@@ -1,0 +1,1 @@
+"""NUTS, diagnostics, the posterior, and saving and loading it."""

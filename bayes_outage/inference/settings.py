@@ -1,0 +1,55 @@
+"""How NUTS is run, and the seeds that make a run repeatable."""
+
+import secrets
+import zlib
+from dataclasses import dataclass
+
+import numpy as np
+
+from bayes_outage.errors import check_probability, check_whole, unknown_name
+
+SAMPLERS = ("nutpie", "pymc")
+MOST_DRAWS = 100_000
+MOST_CHAINS = 64
+
+
+@dataclass(frozen=True, kw_only=True)
+class Sampling:
+    """Settings of NUTS.
+
+    Attributes:
+        draws: Draws kept from each chain.
+        tune: Warm-up steps of each chain, which are not kept.
+        target_accept: Raise it towards 1 for smaller steps and fewer divergences.
+        sampler: "nutpie", or "pymc" for PyMC's own NUTS.
+        progress: None shows progress in terminals and Jupyter, and not in pipes.
+    """
+
+    draws: int = 1000
+    tune: int = 600
+    chains: int = 4
+    target_accept: float = 0.9
+    sampler: str = "nutpie"
+    progress: bool | None = None
+
+    def __post_init__(self) -> None:
+        check_whole("draws", self.draws, 10, MOST_DRAWS)
+        check_whole("tune", self.tune, 10, MOST_DRAWS)
+        check_whole("chains", self.chains, 1, MOST_CHAINS)
+        check_probability("target_accept", self.target_accept)
+        if self.sampler not in SAMPLERS:
+            raise unknown_name("sampler", self.sampler, SAMPLERS)
+
+
+def resolve_seed(seed: int | None) -> int:
+    """`seed`, or a new one to record with the result."""
+    if seed is None:
+        return secrets.randbelow(2**31)
+    check_whole("seed", seed, 0)
+    return int(seed)
+
+
+def child_seed(seed: int, *purpose: object) -> int:
+    """A seed for one named part of a run, independent of the other parts and of their order."""
+    key = [zlib.crc32(str(part).encode()) for part in purpose]
+    return int(np.random.SeedSequence(seed, spawn_key=key).generate_state(1)[0])

@@ -1,0 +1,1 @@
+"""PyMC builders. They neither read files nor sample."""

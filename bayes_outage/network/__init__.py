@@ -1,0 +1,1 @@
+"""Districts, distances and neighbours."""

@@ -1,0 +1,1 @@
+"""Matplotlib figures of tables and arrays. Each takes and returns axes."""

@@ -1,0 +1,48 @@
+"""Colours and axes shared by every figure."""
+
+from __future__ import annotations
+
+import io
+from collections.abc import Callable
+from typing import TYPE_CHECKING
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+
+# Okabe and Ito's palette, which colour-blind readers can tell apart.
+BLUE, ORANGE, GREEN, RED, PURPLE = "#0072b2", "#e69f00", "#009e73", "#d55e00", "#cc79a7"
+PALE_BLUE, GREY, INK = "#9ecae1", "#8c8c8c", "#1a1a1a"
+SERIES = (BLUE, ORANGE, GREEN, RED, PURPLE, GREY)
+FIGURE_INCHES = (8.0, 4.5)
+RATE_LABEL = "Outages a year"
+
+
+def axes(ax: Axes | None = None) -> Axes:
+    """`ax`, or the axes of a new pyplot figure, in the project's style."""
+    if ax is None:
+        import matplotlib.pyplot as plt
+
+        _, ax = plt.subplots(figsize=FIGURE_INCHES, layout="constrained")
+    ax.spines[["top", "right"]].set_visible(False)
+    return ax
+
+
+def literal(text: object) -> str:
+    """A user's text as a label. Matplotlib would read `$...$` as mathematics."""
+    return str(text).replace("$", r"\$")
+
+
+def png(plot: Callable[[Axes], object]) -> bytes:
+    """Draw `plot` without pyplot, so no window opens and no figure stays behind."""
+    import warnings
+
+    from matplotlib.figure import Figure
+
+    figure = Figure(figsize=FIGURE_INCHES, layout="constrained")
+    buffer = io.BytesIO()
+    with warnings.catch_warnings():
+        # A name in a script that the font lacks is still whole in the table beside the figure.
+        warnings.filterwarnings("ignore", message="Glyph .* missing from")
+        plot(figure.add_subplot())
+        figure.savefig(buffer, format="png", dpi=130)
+    return buffer.getvalue()

@@ -1,0 +1,1 @@
+"""Files and DataFrames in; validated lines, screened outages and exposure out."""

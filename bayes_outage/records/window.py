@@ -1,0 +1,72 @@
+"""The days under observation, and each line's time in service within them."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+from datetime import date, timedelta
+
+import numpy as np
+import pandas as pd
+from numpy.typing import NDArray
+
+from bayes_outage.errors import InputError
+
+DAY = timedelta(days=1)
+
+
+@dataclass(frozen=True)
+class Window:
+    """From `first_day` to `last_day`, both included, less any calendar years without records."""
+
+    first_day: date
+    last_day: date
+    missing_years: tuple[int, ...] = ()
+
+    def __post_init__(self) -> None:
+        if self.last_day < self.first_day:
+            raise InputError(
+                f"The period ends ({self.last_day}) before it begins ({self.first_day}). "
+                "Check the dates."
+            )
+
+    def spans(self) -> dict[int, tuple[pd.Timestamp, pd.Timestamp]]:
+        """The start and the exclusive end of observation in each calendar year."""
+        return {
+            year: (
+                pd.Timestamp(max(self.first_day, date(year, 1, 1))),
+                pd.Timestamp(min(self.last_day, date(year, 12, 31)) + DAY),
+            )
+            for year in range(self.first_day.year, self.last_day.year + 1)
+            if year not in self.missing_years
+        }
+
+    def contains(self, times: pd.Series) -> pd.Series:
+        """Whether each wall-clock time is under observation."""
+        start, end = pd.Timestamp(self.first_day), pd.Timestamp(self.last_day + DAY)
+        inside = (times >= start) & (times < end)
+        return inside & ~times.dt.year.isin(self.missing_years) if self.missing_years else inside
+
+    @property
+    def years(self) -> float:
+        """Observed time. Every whole calendar year counts as exactly 1."""
+        return sum((end - start) / year_length(y) for y, (start, end) in self.spans().items())
+
+    def __str__(self) -> str:
+        missing = ", ".join(map(str, self.missing_years))
+        return f"{self.first_day} to {self.last_day}" + (f", without {missing}" if missing else "")
+
+
+def year_length(year: int) -> pd.Timedelta:
+    return pd.Timestamp(year + 1, 1, 1) - pd.Timestamp(year, 1, 1)
+
+
+def years_in_service(
+    lines: pd.DataFrame, start: pd.Timestamp, end: pd.Timestamp
+) -> NDArray[np.float64]:
+    """Each line's exposure from `start` up to `end`, which lie in one calendar year.
+
+    A line is in service from the start of its `in_service` day to the end of its `retired` day.
+    """
+    begins = lines["in_service"].fillna(start).clip(lower=start)
+    ends = (lines["retired"] + DAY).fillna(end).clip(upper=end)
+    return np.asarray(((ends - begins) / year_length(start.year)).clip(lower=0), dtype=float)

@@ -1,0 +1,1 @@
+"""Markov chains and Monte Carlo over arrays of draws."""

@@ -1,0 +1,1 @@
+"""What every analysis returns, and how it reaches a results folder."""

@@ -1,0 +1,78 @@
+"""Writing a set of files into a folder so that a crash leaves the old set or the new one.
+
+Files are written into a hidden staging folder. Renaming that folder is the commit: before
+it nothing has changed, and after it `settle` can finish the move, in this process or the next.
+"""
+
+import os
+import shutil
+import tempfile
+import time
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
+from pathlib import Path
+
+from bayes_outage.errors import InputError
+
+_STAGING, _COMMITTED = ".writing-", ".written-"
+_ABANDONED_AFTER_SECONDS = 24 * 3600
+
+
+def check_writable(folder: str | Path) -> None:
+    """Find out now, before any long work, whether `folder` can be written. Creates nothing."""
+    folder = Path(folder)
+    try:
+        existing = next(p for p in (folder, *folder.absolute().parents) if os.path.lexists(p))
+        with tempfile.TemporaryFile(dir=existing):
+            pass
+    except OSError as error:
+        raise _unwritable(folder, error) from error
+
+
+@contextmanager
+def publishing(folder: str | Path) -> Iterator[Path]:
+    """Yield an empty folder whose files replace their namesakes in `folder` together.
+
+    If the block raises, `folder` is left as it was.
+    """
+    folder = Path(folder)
+    staging = None
+    try:
+        folder.mkdir(parents=True, exist_ok=True)
+        settle(folder)
+        staging = Path(tempfile.mkdtemp(prefix=_STAGING, dir=folder))
+        yield staging
+        for path in staging.iterdir():
+            if (folder / path.name).is_dir():
+                raise InputError(f"{folder / path.name} is a folder. Move it, or write elsewhere.")
+            with path.open("r+b") as file:
+                os.fsync(file.fileno())
+        staging.rename(folder / f"{_COMMITTED}{time.time_ns()}-{os.getpid()}")
+        settle(folder)
+    except OSError as error:
+        raise _unwritable(folder, error) from error
+    finally:
+        if staging is not None:
+            shutil.rmtree(staging, ignore_errors=True)
+
+
+def settle(folder: str | Path) -> None:
+    """Finish any committed write that was cut short. Call it before reading a results folder."""
+    for committed in sorted(Path(folder).glob(f"{_COMMITTED}*")):
+        with suppress(FileNotFoundError):  # another process got there first
+            for path in list(committed.iterdir()):
+                with suppress(FileNotFoundError):
+                    path.replace(committed.parent / path.name)
+            committed.rmdir()
+    for staging in Path(folder).glob(f"{_STAGING}*"):
+        with suppress(OSError):
+            if time.time() - staging.stat().st_mtime > _ABANDONED_AFTER_SECONDS:
+                shutil.rmtree(staging)
+
+
+def _unwritable(folder: Path, error: OSError) -> InputError:
+    reason = os.strerror(error.errno) if error.errno else str(error)
+    return InputError(
+        f"Cannot write to {folder}: {reason}. Choose another folder, free some space, or close "
+        "the program that has one of its files open."
+    )

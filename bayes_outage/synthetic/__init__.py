@@ -1,0 +1,1 @@
+"""A synthetic grid and outage log whose true rates are known."""

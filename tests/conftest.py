@@ -1,0 +1,70 @@
+import os
+from dataclasses import dataclass
+from pathlib import Path
+
+import matplotlib
+import matplotlib.pyplot as plt
+import pytest
+
+import bayes_outage as bo
+from bayes_outage.cli import main
+
+matplotlib.use("Agg")
+
+
+@pytest.fixture(autouse=True)
+def _close_figures():
+    yield
+    plt.close("all")
+
+
+@pytest.fixture(scope="session")
+def data():
+    """The folder of reference data, which is not part of the project."""
+    folder = os.environ.get("BAYES_OUTAGE_DATA")
+    if not folder:
+        pytest.skip("BAYES_OUTAGE_DATA is not set")
+    return Path(folder)
+
+
+@pytest.fixture(scope="session")
+def bpa(data):
+    folder = data / "bpa_2016_2020"
+    return bo.read_records(
+        folder / "outages.csv", lines=folder / "lines.csv", timezone="America/Los_Angeles"
+    )
+
+
+@pytest.fixture(scope="session")
+def grid():
+    """A small synthetic grid with known rates."""
+    return bo.synthetic_grid(n_lines=80, years=5, seed=1)
+
+
+@pytest.fixture(scope="session")
+def records(grid):
+    return grid.records()
+
+
+@pytest.fixture(scope="session")
+def posterior(records):
+    return bo.fit(records, seed=1)
+
+
+@dataclass
+class Run:
+    status: int
+    out: str
+    err: str
+
+
+@pytest.fixture
+def cli(capsys):
+    """Run a command in this process."""
+
+    def run(*arguments):
+        with pytest.raises(SystemExit) as stop:
+            main([str(argument) for argument in arguments])
+        return Run(stop.value.code or 0, *capsys.readouterr())
+
+    return run

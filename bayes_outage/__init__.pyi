@@ -21,6 +21,7 @@ from .models.spec import ModelSpec as ModelSpec
 from .models.spec import Prior as Prior
 from .models.spec import model_spec as model_spec
 from .records.dataset import Records as Records
+from .records.read import read_lines as read_lines
 from .records.read import read_records as read_records
 from .records.screening import Screening as Screening
 from .records.window import Window as Window

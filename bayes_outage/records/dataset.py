@@ -55,6 +55,11 @@ class Records:
     def periods(self) -> list[int]:
         return sorted(int(period) for period in self.counts["period"].unique())
 
+    @property
+    def sentence(self) -> str:
+        """Such as "477 lines and 366 outages, 1999-01-01 to 1999-12-31."."""
+        return f"{len(self.lines):,} lines and {self.counts['outages'].sum():,} outages, {self.window}."
+
     def totals(self) -> pd.DataFrame:
         """``line``, ``outages`` and ``years``, in the order of `lines`."""
         sums = self.counts.groupby("line")[["outages", "years"]].sum()

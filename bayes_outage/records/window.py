@@ -14,6 +14,17 @@ from bayes_outage.errors import InputError
 DAY = timedelta(days=1)
 
 
+def as_date(value: date | str, name: str = "The date") -> date:
+    """A `date`, or ISO text such as "2019-01-31", as a `date`. `name` is for the message."""
+    try:
+        day = date.fromisoformat(value.strip()) if isinstance(value, str) else value
+        return date(day.year, day.month, day.day)
+    except (AttributeError, TypeError, ValueError):
+        raise InputError(
+            f"{name} must be a day written year-month-day, such as 2019-01-31; got {value!r}."
+        ) from None
+
+
 @dataclass(frozen=True)
 class Window:
     """From `first_day` to `last_day`, both included, less any calendar years without records."""

@@ -97,7 +97,9 @@ def _corridors(
     n = len(places)
     tree = minimum_spanning_tree(sparse.csr_matrix((miles, tuple(pairs.T)), shape=(n, n)))
     in_tree = np.isin(pairs @ [n, 1], np.sort(np.column_stack(tree.nonzero()), axis=1) @ [n, 1])
-    cost = np.where(in_tree, 0, miles * rng.lognormal(0, 1.0, len(pairs)))
+    # Without a floor on the cost, every spare link would be spent inside a town.
+    cost = np.maximum(miles, 1.5 * _MILES_BETWEEN_BUSES) ** 3 * rng.lognormal(0, 1.0, len(pairs))
+    cost[in_tree] = 0
     chosen: NDArray[np.int64] = pairs[np.argsort(cost, kind="stable")[:count]]
     return chosen
 

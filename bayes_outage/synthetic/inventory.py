@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 from scipy import sparse
-from scipy.sparse.csgraph import minimum_spanning_tree
+from scipy.sparse.csgraph import depth_first_order, minimum_spanning_tree
 from scipy.spatial import Delaunay, KDTree
 
 _STEMS = (
@@ -97,8 +97,11 @@ def _corridors(
     n = len(places)
     tree = minimum_spanning_tree(sparse.csr_matrix((miles, tuple(pairs.T)), shape=(n, n)))
     in_tree = np.isin(pairs @ [n, 1], np.sort(np.column_stack(tree.nonzero()), axis=1) @ [n, 1])
-    # Without a floor on the cost, every spare link would be spent inside a town.
-    cost = np.maximum(miles, 1.5 * _MILES_BETWEEN_BUSES) ** 3 * rng.lognormal(0, 1.0, len(pairs))
+    # Spare links go where they close long loops, or all would be spent inside towns.
+    visited = depth_first_order(tree, 0, directed=False)[0].argsort()
+    detour = np.minimum(np.abs(visited[pairs[:, 0]] - visited[pairs[:, 1]]), 25)
+    cost = np.maximum(miles, 2 * _MILES_BETWEEN_BUSES) ** 3 / detour**2
+    cost *= rng.lognormal(0, 1.0, len(pairs))
     cost[in_tree] = 0
     chosen: NDArray[np.int64] = pairs[np.argsort(cost, kind="stable")[:count]]
     return chosen

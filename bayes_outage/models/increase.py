@@ -1,0 +1,202 @@
+"""The joint model of two periods: given a line's total, in which years did its outages fall?
+
+Conditioning on the total removes the line's own rate, so nothing is assumed about how rates
+differ between lines. The counts are Dirichlet-multinomial over the years, which allows for
+bursts. Each line's change factor, and whether it is one of the burstier lines, are summed out.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+import pymc as pm
+import pytensor.tensor as pt
+from numpy.typing import NDArray
+from scipy import special
+
+Array = NDArray[np.float64]
+
+# A rate that changed did so by a factor in this range, up or down. Less is no change.
+SMALLEST_CHANGE, LARGEST_CHANGE = 1.25, 20.0
+# The range is cut into steps: few while sampling, many for each line's probabilities.
+SAMPLING_STEPS, REPORTING_STEPS = 4, 24
+MOST_REPORTING_DRAWS = 500
+# A piece of a year strays further from the usual rate than a whole one, down to this length.
+SHORTEST_PIECE_YEARS = 0.25
+
+PARAMETERS = (
+    "log_odds_up", "log_odds_down", "size_decay", "year_variance", "cluster_excess",
+    "log_odds_bursty", "bursty_extra", "system_effect", "district_effect",
+)  # fmt: skip
+
+
+@dataclass(frozen=True, eq=False)
+class YearlyCounts:
+    """Outages of lines in service in both periods. A piece is a year, or its part in one period.
+
+    Attributes:
+        outages: (line, piece).
+        years: (line, piece) exposure.
+        later: Whether each piece lies in the later period.
+        districts: (line, district); a line's row adds up to 1, or to 0 if it has no district.
+    """
+
+    outages: Array
+    years: Array
+    later: NDArray[np.bool_]
+    districts: Array
+
+    @cached_property
+    def terms(self) -> dict[str, NDArray[Any]]:
+        """The arrays that the likelihood reads.
+
+        The n-th outage of a line in a piece adds one factor to the likelihood. The first ones
+        can be summed beforehand, so only the repeats are listed one by one.
+        """
+        repeats = np.maximum(self.outages - 1, 0).astype(np.int64)
+        each = repeats.ravel()
+        cell = np.repeat(np.arange(each.size), each)
+        line, piece = np.divmod(cell, len(self.later))
+        return {
+            "years": self.years,
+            "later": self.later.astype(float),
+            "districts": self.districts,
+            "struck": (self.outages > 0).astype(float),
+            "total": self.outages.sum(axis=1).astype(float),
+            "repeat_cell": cell,
+            "repeat_line": line,
+            "repeat_later": self.later[piece].astype(float),
+            "repeat_rank": np.arange(len(cell)) - (np.cumsum(each) - each)[cell] + 1.0,
+        }
+
+
+def build_increase_model(counts: YearlyCounts) -> pm.Model:
+    struck = counts.outages.sum(axis=1) > 0  # the other lines add nothing to the likelihood
+    used = YearlyCounts(
+        counts.outages[struck], counts.years[struck], counts.later, counts.districts[struck]
+    )
+    coords = {"piece": range(len(counts.later)), "district": range(counts.districts.shape[1])}
+    with pm.Model(coords=coords) as model:
+        terms = {name: pm.Data(name, values) for name, values in used.terms.items()}
+        length = counts.years.max(axis=0).clip(SHORTEST_PIECE_YEARS, 1)
+        spread = pm.Data("spread", length**-0.5, dims="piece")
+
+        pm.Normal("log_odds_up", -3, 1)
+        pm.Normal("log_odds_down", -3, 1)
+        pm.LogNormal("size_decay", 0, 0.4)
+        pm.LogNormal("year_variance", np.log(0.15), 1)
+        pm.LogNormal("cluster_excess", np.log(0.15), 1)
+        pm.Normal("log_odds_bursty", -2, 0.7)
+        pm.LogNormal("bursty_extra", np.log(5), 0.6)
+
+        system_sd = pm.LogNormal("system_sd", np.log(0.2), 0.6)
+        district_sd = pm.LogNormal("district_sd", np.log(0.2), 0.6)
+        system = pm.Normal("system_z", dims="piece")
+        # Heavy tails: one ice storm can multiply a district's outages for the year.
+        district = pm.StudentT("district_z", nu=4, dims=("district", "piece"))
+        pm.Deterministic("system_effect", system_sd * spread * system, dims="piece")
+        pm.Deterministic(
+            "district_effect", district_sd * spread * district, dims=("district", "piece")
+        )
+
+        parameters = {name: model[name] for name in PARAMETERS}
+        calm, bursty = log_weights(terms, parameters, SAMPLING_STEPS, pt)
+        either = pt.concatenate([calm, bursty], axis=1)
+        pm.Potential("outages", pt.logsumexp(either, axis=1).sum())
+    return model
+
+
+def log_changes(steps: int) -> Array:
+    """The logarithms of the change factors: decreases, no change, increases."""
+    edges = _edges(steps)
+    sizes = (edges[1:] + edges[:-1]) / 2
+    return np.concatenate([-sizes[::-1], [0.0], sizes])
+
+
+def log_weights(
+    terms: Mapping[str, Any], parameters: Mapping[str, Any], steps: int, xp: Any = np
+) -> list[Any]:
+    """Log prior plus log likelihood by (line, change factor), for calm and for bursty lines.
+
+    `xp` is NumPy or `pytensor.tensor`, so that sampling and reporting share one formula.
+    The multinomial coefficient, which no parameter touches, is left out.
+    """
+    t, p = terms, parameters
+    gammaln = special.gammaln if xp is np else pt.gammaln
+    log_change = log_changes(steps)
+    change = np.exp(log_change)
+
+    effect = p["system_effect"] + xp.dot(t["districts"], p["district_effect"])
+    weight = t["years"] * xp.exp(effect)
+    later_weight = xp.dot(weight, t["later"])
+    whole = xp.dot(weight, 1 - t["later"])[:, None] + later_weight[:, None] * change
+    pieces_struck = t["struck"].sum(axis=1)
+    log_struck = t["struck"] * (effect + xp.log(t["years"] + 1 - t["struck"]))
+    shared = (
+        _log_prior(p, steps, xp)
+        + log_struck.sum(axis=1)[:, None]
+        + xp.dot(t["struck"], t["later"])[:, None] * log_change
+        - pieces_struck[:, None] * xp.log(whole)
+    )
+    repeat_change = 1 + t["repeat_later"][:, None] * (change - 1)
+    share = weight.ravel()[t["repeat_cell"]][:, None] * repeat_change / whole[t["repeat_line"]]
+
+    # Bursts come as good and bad years of a line, and as several outages from one cause.
+    burstiness = p["year_variance"] / t["years"].sum(axis=1)
+    burstiness = burstiness + p["cluster_excess"] / xp.maximum(t["total"], 1)
+    weights = []
+    for sign, scale in ((-1, 1), (1, 1 + p["bursty_extra"])):
+        steadiness = 1 / (burstiness * scale)
+        repeats = xp.log(steadiness[t["repeat_line"]][:, None] * share + t["repeat_rank"][:, None])
+        of_line = (
+            pieces_struck * xp.log(steadiness)
+            + gammaln(steadiness)
+            - gammaln(steadiness + t["total"])
+            - xp.log1p(xp.exp(-sign * p["log_odds_bursty"]))
+        )
+        weights.append(_add_rows(shared + of_line[:, None], t["repeat_line"], repeats, xp))
+    return weights
+
+
+def change_distribution(counts: YearlyCounts, draws: Mapping[str, Array]) -> Array:
+    """The posterior probability of each of `log_changes(REPORTING_STEPS)`, for each line."""
+    available = len(draws["log_odds_up"])
+    chosen = np.linspace(0, available - 1, min(available, MOST_REPORTING_DRAWS)).astype(int)
+    total = np.zeros((len(counts.outages), 2 * REPORTING_STEPS + 1))
+    for draw in chosen:
+        parameters = {name: draws[name][draw] for name in PARAMETERS}
+        calm, bursty = log_weights(counts.terms, parameters, REPORTING_STEPS)
+        total += special.softmax(np.logaddexp(calm, bursty), axis=1)
+    return total / len(chosen)
+
+
+def probability_above(distribution: Array, factor: float) -> Array:
+    """P(change > factor), for a factor of at least 1. Reverse the columns for decreases."""
+    edges = _edges(REPORTING_STEPS)
+    part_above = ((edges[1:] - np.log(factor)) / np.diff(edges)).clip(0, 1)
+    return np.asarray(distribution[:, -REPORTING_STEPS:] @ part_above).clip(0, 1)
+
+
+def _edges(steps: int) -> Array:
+    return np.linspace(np.log(SMALLEST_CHANGE), np.log(LARGEST_CHANGE), steps + 1)
+
+
+def _log_prior(p: Mapping[str, Any], steps: int, xp: Any) -> Any:
+    """Most lines are unchanged, and larger changes are rarer than smaller ones."""
+    log_change = log_changes(steps)
+    up, down = (log_change > 0).astype(float), (log_change < 0).astype(float)
+    size = -p["size_decay"] * np.abs(log_change)
+    size = size - xp.log((xp.exp(size) * up).sum())
+    odds = up * (p["log_odds_up"] + size) + down * (p["log_odds_down"] + size)
+    return odds - xp.log(xp.exp(odds).sum())
+
+
+def _add_rows(table: Any, rows: Any, values: Any, xp: Any) -> Any:
+    if xp is np:
+        np.add.at(table, rows, values)
+        return table
+    return pt.inc_subtensor(table[rows], values)

@@ -1,16 +1,20 @@
 # The public interface. A name listed here keeps working in later releases.
 
 from .analysis.availability import availability as availability
+from .analysis.availability_result import AvailabilityResult as AvailabilityResult
 from .analysis.backtest import backtest as backtest
 from .analysis.forecast import forecast as forecast
 from .analysis.increase import increase as increase
 from .analysis.length import length as length
 from .analysis.multiple import multiple as multiple
 from .analysis.rank import rank as rank
+from .analysis.repair import RepairResult as RepairResult
 from .analysis.repair import repair as repair
 from .analysis.storms import storms as storms
 from .analysis.weather import weather as weather
+from .classical.weather import published_weather_rates as published_weather_rates
 from .errors import InputError as InputError
+from .export.formats import ExportResult as ExportResult
 from .export.formats import export_rates as export_rates
 from .inference.fit import fit as fit
 from .inference.posterior import Posterior as Posterior
@@ -25,6 +29,9 @@ from .records.read import read_lines as read_lines
 from .records.read import read_records as read_records
 from .records.screening import Screening as Screening
 from .records.window import Window as Window
+from .reliability.arrangement import k_of_n as k_of_n
+from .reliability.arrangement import parallel as parallel
+from .reliability.arrangement import series as series
 from .report.page import write_report as write_report
 from .results.result import Result as Result
 from .synthetic.grid import synthetic_grid as synthetic_grid

@@ -11,7 +11,7 @@ import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
-from bayes_outage.records.dataset import Records
+from bayes_outage.records.dataset import KEPT, Records
 from bayes_outage.records.window import DAY
 
 HOUR = pd.Timedelta(hours=1)
@@ -19,6 +19,8 @@ HOUR = pd.Timedelta(hours=1)
 SHORTEST_HOURS = 0.5 / 60
 MOST_VALUES = 2000
 LONGEST_FEW = (1, 3, 10)
+SAME_DAY = "same_day"
+NOTABLE_SHARE = 0.02
 
 
 @dataclass(frozen=True, eq=False)
@@ -137,3 +139,31 @@ def elapsed_hours(records: Records, outages: pd.DataFrame) -> pd.Series:
     retired = records.lines["retired"].reindex(still_out["line"]).set_axis(still_out.index) + DAY
     hours[still_out.index] = (end.mask(retired < end, retired) - still_out["start"]) / HOUR
     return hours
+
+
+def time_out(records: Records) -> pd.DataFrame:
+    """``line``, ``start``, ``hours`` and ``status`` of kept outages and same-day repeats."""
+    rows = records.log[records.log["status"].isin([KEPT, SAME_DAY])]
+    if records.window is not None:
+        rows = rows[records.window.contains(rows["start"]) & rows["line"].isin(records.lines.index)]
+    return rows[["line", "start", "status"]].assign(hours=elapsed_hours(records, rows)).dropna()
+
+
+def repeat_notes(records: Records, cap_hours: float) -> list[str]:
+    """A warning if counting a line once a day hides real downtime: a trip, then a lockout."""
+    rows = time_out(records)
+    rows["begin"] = (rows["start"] - rows["start"].min()) / HOUR
+    rows["end"] = rows["begin"] + rows["hours"].clip(upper=cap_hours)
+
+    def covered(rows: pd.DataFrame) -> float:
+        earlier = rows.groupby("line")["end"].cummax().groupby(rows["line"]).shift()
+        return float((rows["end"] - np.fmax(rows["begin"], earlier)).clip(lower=0).sum())
+
+    counted = covered(rows[rows["status"] == KEPT])
+    hidden = covered(rows) - counted
+    if hidden <= NOTABLE_SHARE * counted or not counted:
+        return []
+    return [
+        f"A line's later outages on the same day are not counted. They would add {hidden:,.0f} "
+        f"hours, or {hidden / counted:.0%}, to the log's downtime."
+    ]

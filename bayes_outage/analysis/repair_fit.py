@@ -22,6 +22,7 @@ from bayes_outage.results.folder import settle
 
 FILE_NAME = "repair_draws.npz"
 FILE_FORMAT = 1
+MOST_DRAWS_KEPT = 1000
 _ARRAYS = ("edges_hours", "line_log_odds", "cause_log_odds", "baseline", "stage", "cause_shares")
 _LINES_AT_ONCE = 16
 
@@ -63,20 +64,21 @@ class RepairFit:
         means = []
         for some in np.array_split(places, math.ceil(len(places) / _LINES_AT_ONCE)):
             odds = np.exp(self.line_log_odds[:, :, some, None] + self.cause_log_odds[:, :, None])
-            means.append((self.given_odds(odds, bands) * self.cause_shares[some]).sum(axis=2))
+            means.append((self._given_odds(odds, bands) * self.cause_shares[some]).sum(axis=2))
         return np.concatenate(means, axis=1)
 
     def outage_hours(
-        self, line: NDArray[np.int64], cause: NDArray[np.int64], cap_hours: float
+        self, line: NDArray[np.int64], cause: NDArray[np.int64], band_hours: NDArray[np.float64]
     ) -> NDArray[np.float64]:
         """(draw, pair) mean duration for pairs of a line's and a cause's position."""
         odds = np.exp(self.line_log_odds[:, :, line] + self.cause_log_odds[:, :, cause])
-        return self.given_odds(odds[..., None], self.band_hours(cap_hours))[..., 0]
+        return self._given_odds(odds[..., None], band_hours)[..., 0]
 
     def band_hours(self, cap_hours: float) -> NDArray[np.float64]:
+        """(draw, band) mean duration of the outages that end in each band."""
         return self.durations.mean_draws(len(self.baseline), self.seed, cap_hours, self.edges_hours)
 
-    def given_odds(
+    def _given_odds(
         self, odds: NDArray[np.float32], band_hours: NDArray[np.float64]
     ) -> NDArray[np.float64]:
         """(draw, a, b) mean duration from (draw, stage, a, b) factors on the baseline odds."""

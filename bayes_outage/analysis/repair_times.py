@@ -13,8 +13,9 @@ import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
-from bayes_outage.analysis.repair_durations import Durations, durations
+from bayes_outage.analysis.repair_durations import Durations, durations, repeat_notes
 from bayes_outage.analysis.repair_fit import FILE_NAME, RepairFit, load_repair_fit
+from bayes_outage.analysis.repair_wording import capped, figure
 from bayes_outage.errors import InputError, check_positive
 from bayes_outage.records.dataset import Records
 from bayes_outage.records.tables import read_table
@@ -77,9 +78,7 @@ def repair_times(
             `folder` if it is of these records, and otherwise "log". A number may be given as text.
         cap_hours: Count longer outages as this long. A fit keeps its own cap unless this is given.
     """
-    if cap_hours is not None and cap_hours != math.inf:
-        check_positive("cap_hours (--cap-hours)", cap_hours)
-    lines, choice = list(lines), _as_number(repair_hours)
+    lines, choice, cap_hours = list(lines), _as_number(repair_hours), checked_cap(cap_hours)
     if choice is None:
         return _by_default(records, lines, n_draws, cap_hours, seed, folder)
     if isinstance(choice, str) and choice == FROM_LOG:
@@ -96,6 +95,13 @@ def repair_times(
             "Leave out --cap-hours or the repair times."
         )
     return _as_given(choice, lines, n_draws)
+
+
+def checked_cap(cap_hours: float | None) -> float | None:
+    """Infinity is allowed: it lifts the cap of a saved fit."""
+    if cap_hours is not None and cap_hours != math.inf:
+        check_positive("cap_hours (--cap-hours)", cap_hours)
+    return cap_hours
 
 
 def _as_number(choice: Any) -> Any:
@@ -128,14 +134,15 @@ def _from_log(
     records: Records | None, n_lines: int, n_draws: int, cap_hours: float, seed: int
 ) -> RepairTimes:
     logged = None if records is None or records.log.empty else durations(records)
-    if logged is None or not logged.finished:
+    if records is None or logged is None or not logged.finished:
         raise InputError(f"There are no outage durations to take repair times from. {_GIVE_THEM}")
     means = logged.mean_draws(n_draws, seed, cap_hours, np.empty(0))
     notes = [
-        f"Repair times: {logged.mean_hours(cap_hours):,.1f} hours for every line, the mean of the "
-        f"log's {len(logged):,} durations{_capped(cap_hours)}. The command `repair` estimates "
+        f"Repair times: {figure(logged.mean_hours(cap_hours))} hours for every line, the mean of "
+        f"the log's {len(logged):,} durations{capped(cap_hours)}. The command `repair` estimates "
         "them line by line.",
         *logged.notes(),
+        *repeat_notes(records, cap_hours),
     ]
     if logged.finished < FEW_DURATIONS:
         notes.append("So few durations may well miss the rare long outages that decide the mean.")
@@ -154,10 +161,9 @@ def _from_fit(
     cap = cap_hours or fit.cap_hours
     means = fit.mean_hours(lines, cap)
     order = np.resize(np.random.default_rng(seed).permutation(len(means)), n_draws)
-    low, high = (f"{hours:,.1f}" for hours in np.sort(means.mean(axis=0))[[0, -1]])
     notes = [
-        f"Repair times: each line's own mean from the fitted repair model{_capped(cap)}, "
-        f"{low if low == high else f'from {low} to {high}'} hours.",
+        f"Repair times: each line's own mean from the fitted repair model{capped(cap)}, "
+        f"{_span(means.mean(axis=0))}.",
         *fit.durations.notes(),
     ]
     if not fit.converged:
@@ -176,15 +182,19 @@ def _as_given(choice: Any, lines: list[str], n_draws: int) -> RepairTimes:
     if isinstance(choice, Real) and not isinstance(choice, bool):
         check_positive("repair_hours (--repair-hours)", float(choice))
         hours, source = np.full(len(lines), float(choice)), "number"
-        said = f"{float(choice):,.4g} hours for every line, as given"
+        said = f"{figure(float(choice))} hours for every line, as given"
     else:
         hours, source = _read_by_line(choice, lines), "table"
-        said = "each line's mean as given in " + (
-            Path(choice).name if isinstance(choice, str | Path) else "your table"
-        )
+        where = f" in {Path(choice).name}" if isinstance(choice, str | Path) else ""
+        said = f"each line's mean as given{where}, {_span(hours)}"
     return RepairTimes(
         hours=np.tile(hours, (n_draws, 1)), source=source, notes=(f"Repair times: {said}.",)
     )
+
+
+def _span(hours: NDArray[np.float64]) -> str:
+    low, high = figure(hours.min()), figure(hours.max())
+    return f"{low} hours" if low == high else f"from {low} to {high} hours"
 
 
 def _read_by_line(choice: Any, lines: list[str]) -> NDArray[np.float64]:
@@ -209,7 +219,3 @@ def _read_by_line(choice: Any, lines: list[str]) -> NDArray[np.float64]:
     table.refuse(names.duplicated(), "line", "{value} is there twice. Keep one row for each line.")
     table.refuse(hours <= 0, column, "{value} is not above 0. Give the mean repair time in hours.")
     return np.asarray(hours.set_axis(names)[lines], dtype=float)
-
-
-def _capped(cap_hours: float) -> str:
-    return f", with outages capped at {cap_hours:,g} hours" if math.isfinite(cap_hours) else ""

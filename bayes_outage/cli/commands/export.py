@@ -1,0 +1,55 @@
+"""`bayes-outage export`"""
+
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+import bayes_outage as bo
+from bayes_outage.cli.options import Folder, Seed
+from bayes_outage.cli.output import NOT_CONVERGED, say
+from bayes_outage.cli.repair_options import CapHours, RepairHours
+
+
+def export(
+    folder: Folder,
+    format: Annotated[
+        str, typer.Option(metavar="NAME", help="csv, parquet, rts-gmlc, pras or veragrid.")
+    ] = "csv",
+    template: Annotated[
+        Path | None,
+        typer.Option(metavar="FILE", help="The simulator's own file. Copied, and never changed."),
+    ] = None,
+    out: Annotated[
+        Path | None,
+        typer.Option(
+            metavar="PATH", help="A folder, or the main file's name. DIR/export/NAME by default."
+        ),
+    ] = None,
+    mapping: Annotated[
+        Path | None,
+        typer.Option(metavar="FILE", help="A table with line and simulator_line, if names differ."),
+    ] = None,
+    scenarios: Annotated[
+        int | None,
+        typer.Option(metavar="N", help="Joint draws: 100 in a table, or 10 copies of a template."),
+    ] = None,
+    repair_hours: RepairHours = None,
+    cap_hours: CapHours = None,
+    seed: Seed = None,
+) -> None:
+    """Write the mean case and scenarios as a simulator's files."""
+    result = bo.export_rates(
+        folder,
+        out,
+        format=format,
+        template=template,
+        mapping=mapping,
+        scenarios=scenarios,
+        repair_hours=repair_hours,
+        cap_hours=cap_hours,
+        seed=seed,
+    )
+    say(result.sentence, result.notes)
+    if not result.converged:
+        raise typer.Exit(NOT_CONVERGED)

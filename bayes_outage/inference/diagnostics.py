@@ -5,8 +5,11 @@ from dataclasses import dataclass
 import numpy as np
 import xarray as xr
 
+from bayes_outage.inference.stacks import import_arviz
+
 MOST_R_HAT = 1.01
 LEAST_ESS = 400
+_BLOCK = 500  # quantities checked at once; ArviZ makes several copies of what it is given
 
 
 @dataclass(frozen=True)
@@ -25,13 +28,61 @@ class Diagnostics:
 
     @property
     def sentence(self) -> str:
-        return f"R-hat {self.max_r_hat:.3f}, ESS {self.min_ess:.0f}, {self.divergences} divergences"
+        if self.converged:
+            return (
+                f"Sampling converged: the chains agree (R-hat at most {self.max_r_hat:.3f}), every "
+                f"estimate rests on {self.min_ess:,.0f} or more effective draws, and there were no "
+                "divergences."
+            )
+        faults, remedies = [], []
+        if np.isinf(self.max_r_hat):
+            faults.append("the chains could not be compared (that takes two, and both must move)")
+        elif self.max_r_hat > MOST_R_HAT:
+            faults.append(
+                f"the chains disagree on {self.max_r_hat_of} (R-hat {self.max_r_hat:.3f}; "
+                f"at most {MOST_R_HAT} is wanted)"
+            )
+        if self.min_ess < LEAST_ESS:
+            faults.append(
+                f"{self.min_ess_of} rests on only {self.min_ess:.0f} effective draws "
+                f"({LEAST_ESS} are wanted)"
+            )
+        if faults:
+            remedies.append("more --draws")
+        if self.divergences:
+            faults.append(f"the sampler lost its way in {self.divergences} draws (divergences)")
+            remedies.append("--target-accept 0.99")
+        return (
+            f"Sampling did NOT converge, so do not rely on these numbers: {'; '.join(faults)}. "
+            f"Run it again with {' and '.join(remedies)}."
+        )
 
 
 def diagnose(draws: xr.Dataset, divergences: int) -> Diagnostics:
-    import arviz as az
+    """Check every quantity in `draws`, apart from constants."""
+    arviz = import_arviz()
+    worst_r_hat, worst_ess = (0.0, ""), (np.inf, "")
+    for name, variable in draws.data_vars.items():
+        values = variable.to_numpy().reshape(*variable.shape[:2], -1).astype(float, copy=False)
+        varying = np.flatnonzero(~(values.min(axis=(0, 1)) == values.max(axis=(0, 1))))
+        for first in range(0, varying.size, _BLOCK):
+            items = varying[first : first + _BLOCK]
+            block = xr.Dataset({"x": (("chain", "draw", "item"), values[:, :, items])})
+            with np.errstate(all="ignore"):
+                ess = np.nan_to_num(arviz.ess(block, method="bulk")["x"].to_numpy(), nan=0)
+                r_hat = arviz.rhat(block)["x"].to_numpy() if len(values) > 1 else ess * np.nan
+            r_hat = np.where(np.isnan(r_hat), np.inf, r_hat)
+            high, low = r_hat.argmax(), ess.argmin()
+            worst_r_hat = max(worst_r_hat, (r_hat[high], _label(name, variable, items[high])))
+            worst_ess = min(worst_ess, (ess[low], _label(name, variable, items[low])))
+    if np.isinf(worst_ess[0]):  # nothing moved at all
+        worst_r_hat, worst_ess = (np.inf, "everything"), (0.0, "everything")
+    return Diagnostics(
+        float(worst_r_hat[0]), worst_r_hat[1], float(worst_ess[0]), worst_ess[1], divergences
+    )
 
-    r_hat = {k: float(np.nanmax(v)) for k, v in az.rhat(draws).data_vars.items()}
-    ess = {k: float(np.nanmin(v)) for k, v in az.ess(draws).data_vars.items()}
-    a, b = max(r_hat, key=r_hat.__getitem__), min(ess, key=ess.__getitem__)
-    return Diagnostics(r_hat[a], a, ess[b], b, divergences)
+
+def _label(name: object, variable: xr.DataArray, item: int) -> str:
+    place = np.unravel_index(item, variable.shape[2:]) if variable.ndim > 2 else ()
+    labels = [str(variable[dim].item(i)) for dim, i in zip(variable.dims[2:], place, strict=True)]
+    return f"{name}[{', '.join(labels)}]" if labels else str(name)

@@ -2,19 +2,27 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+import logging
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
-from typing import TYPE_CHECKING
+from functools import partial
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 import xarray as xr
 from numpy.typing import NDArray
+from threadpoolctl import threadpool_limits
 
+from bayes_outage.inference import progress
 from bayes_outage.inference.diagnostics import Diagnostics, diagnose
-from bayes_outage.inference.settings import Sampling
+from bayes_outage.inference.executors import Scheduler, available_cores, run_all
+from bayes_outage.inference.settings import Sampling, child_seed
+from bayes_outage.inference.stacks import group, import_arviz
 
 if TYPE_CHECKING:
     import pymc as pm
+
+    from bayes_outage.inference.chains import Chain
 
 
 @dataclass(frozen=True, eq=False)
@@ -27,22 +35,117 @@ class Samples:
 
     def flat(self, name: str) -> NDArray[np.float64]:
         """A variable's draws with the chains joined: (draw, ...)."""
-        values = self.draws[name].to_numpy()
-        return values.reshape(-1, *values.shape[2:])
+        return join_chains(self.draws[name])
+
+
+def join_chains(variable: xr.DataArray) -> NDArray[np.float64]:
+    values = variable.to_numpy()
+    return values.reshape(values.shape[0] * values.shape[1], *values.shape[2:])
 
 
 def sample(
-    model: pm.Model, sampling: Sampling | None, seed: int, *, keep: Sequence[str] | None = None
+    model: pm.Model,
+    sampling: Sampling | None,
+    seed: int,
+    *,
+    keep: Sequence[str] | None = None,
+    scheduler: Scheduler = None,
 ) -> Samples:
-    """Sample `model`, keeping the variables in `keep` (all free and deterministic by default)."""
-    import nutpie
-
-    s = sampling or Sampling()
-    trace = nutpie.sample(
-        nutpie.compile_pymc_model(model), draws=s.draws, tune=s.tune, chains=s.chains, seed=seed,
-        target_accept=s.target_accept, progress_bar=False, save_warmup=False,
-    )  # fmt: skip
-    names = keep or [v.name for v in (*model.free_RVs, *model.deterministics)]
-    draws = xr.Dataset({name: trace.posterior[name] for name in names})
-    stats = xr.Dataset({"diverging": trace.sample_stats["diverging"]})
+    """Sample `model` and check the variables in `keep`: all free and deterministic by default."""
+    draws, stats = run_nuts(model, sampling, seed, keep=keep, scheduler=scheduler)
     return Samples(draws, stats, diagnose(draws, int(stats["diverging"].sum())))
+
+
+def run_nuts(
+    model: pm.Model,
+    sampling: Sampling | None,
+    seed: int,
+    *,
+    keep: Sequence[str] | None = None,
+    scheduler: Scheduler = None,
+) -> tuple[xr.Dataset, xr.Dataset]:
+    """The draws and the sampler's statistics, not yet checked."""
+    import_arviz()
+    sampling = sampling or Sampling()
+    names = list(keep or [var.name for var in (*model.free_RVs, *model.deterministics)])
+    if sampling.sampler == "pymc":
+        return run_all(partial(_with_pymc, model, names, sampling), [seed], scheduler)[0]
+    seeds = [child_seed(seed, "chain", chain) for chain in range(sampling.chains)]
+    if scheduler is None:
+        return _with_nutpie(model, names, sampling, seeds)
+    parts = run_all(partial(_with_nutpie, model, names, sampling), [[s] for s in seeds], scheduler)
+    draws, stats = (xr.concat(part, "chain") for part in zip(*parts, strict=True))
+    numbers = {"chain": np.arange(sampling.chains)}
+    return draws.assign_coords(numbers), stats.assign_coords(numbers)
+
+
+def _with_nutpie(
+    model: pm.Model, names: list[str], sampling: Sampling, seeds: list[int]
+) -> tuple[xr.Dataset, xr.Dataset]:
+    import_arviz()
+    from bayes_outage.inference.chains import run_chains
+    from bayes_outage.inference.program import compile_model
+
+    steps = len(seeds) * (sampling.tune + sampling.draws)
+    with progress.progress_bar(steps, progress.wanted(sampling.progress)) as report:
+        program = compile_model(model, names)
+        # The chains fill the cores. One BLAS thread also keeps sums, and so draws, repeatable.
+        with threadpool_limits(1, user_api="blas"):
+            return _datasets(model, names, run_chains(program, sampling, seeds, report), len(seeds))
+
+
+def _datasets(
+    model: pm.Model, names: list[str], chains: Iterable[Chain], n_chains: int
+) -> tuple[xr.Dataset, xr.Dataset]:
+    """Copies each chain into place as it ends, so that the draws are never held twice."""
+    arrays: list[NDArray[Any]] = []
+    stats = []
+    for index, chain in enumerate(chains):
+        arrays = arrays or [np.empty((n_chains, *v.shape), v.dtype) for v in chain.draws]
+        for array, values in zip(arrays, chain.draws, strict=True):
+            array[index] = values
+        stats.append(chain.stats)
+    axes = {"chain": np.arange(n_chains), "draw": np.arange(arrays[0].shape[1])}
+    draws = xr.Dataset(coords=axes)
+    for name, array in zip(names, arrays, strict=True):
+        given = model.named_vars_to_dims.get(name) or [None] * (array.ndim - 2)
+        dims = [dim or f"{name}_dim_{axis}" for axis, dim in enumerate(given)]
+        coords = {dim: list(model.coords[dim]) for dim in dims if model.coords.get(dim) is not None}
+        draws[name] = xr.DataArray(array, coords, [*axes, *dims])
+    by_name = {name: (list(axes), np.stack([chain[name] for chain in stats])) for name in stats[0]}
+    return draws, xr.Dataset(by_name, axes)
+
+
+def _with_pymc(
+    model: pm.Model, names: list[str], sampling: Sampling, seed: int
+) -> tuple[xr.Dataset, xr.Dataset]:
+    import_arviz()
+    import pymc as pm
+
+    from bayes_outage.inference.chains import STATS
+
+    logger = logging.getLogger("pymc")
+    level = logger.level
+    logger.setLevel(logging.ERROR)  # the diagnostics say the same in plain words
+    try:
+        trace = pm.sample(
+            model=model,
+            draws=sampling.draws,
+            tune=sampling.tune,
+            chains=sampling.chains,
+            cores=min(sampling.chains, available_cores()),
+            blas_cores=min(sampling.chains, available_cores()),
+            nuts_sampler="pymc",
+            target_accept=sampling.target_accept,
+            random_seed=seed,
+            var_names=names,
+            progressbar=progress.wanted(sampling.progress),
+            compute_convergence_checks=False,
+        )
+    finally:
+        logger.setLevel(level)
+    draws = group(trace, "posterior")
+    if (draws.sizes["chain"], draws.sizes["draw"]) != (sampling.chains, sampling.draws):
+        raise KeyboardInterrupt  # PyMC swallows Ctrl-C and returns what it has
+    stats = group(trace, "sample_stats")[list(STATS.values())]
+    return draws[names].drop_attrs(), stats.drop_attrs()

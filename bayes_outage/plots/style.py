@@ -32,6 +32,10 @@ def literal(text: object) -> str:
     return str(text).replace("$", r"\$")
 
 
+def interval_label(interval: float) -> str:
+    return f"{interval * 100:g}% interval"
+
+
 def png(plot: Callable[[Axes], object]) -> bytes:
     """Draw `plot` without pyplot, so no window opens and no figure stays behind."""
     import warnings

@@ -1,0 +1,93 @@
+"""Fitting a rate model."""
+
+from pathlib import Path
+
+import numpy as np
+import xarray as xr
+from threadpoolctl import threadpool_limits
+
+from bayes_outage.errors import InputError, check_probability
+from bayes_outage.inference.diagnostics import diagnose
+from bayes_outage.inference.executors import Scheduler
+from bayes_outage.inference.nuts import run_nuts
+from bayes_outage.inference.posterior import Posterior
+from bayes_outage.inference.predictive import draw_rates
+from bayes_outage.inference.settings import Sampling, child_seed, resolve_seed
+from bayes_outage.inference.stacks import import_arviz
+from bayes_outage.models.inputs import model_inputs
+from bayes_outage.models.spec import ModelSpec, model_spec
+from bayes_outage.records.dataset import Records
+
+MOST_RATE_DRAWS = 500_000_000  # lines x chains x draws; 4 GB
+
+
+def fit(
+    records: Records,
+    model: str | Path | ModelSpec = "panel",
+    *,
+    interval: float = 0.95,
+    sampling: Sampling | None = None,
+    seed: int | None = None,
+    scheduler: Scheduler = None,
+) -> Posterior:
+    """Estimate every line's outage rate.
+
+    Args:
+        records: From `read_records`.
+        model: "panel", "zhou", "regression", a model file, or a `ModelSpec`.
+        interval: The probability inside the intervals of the posterior's tables and report.
+        sampling: Settings of NUTS.
+        seed: Repeats a fit exactly. Without it, one is chosen and kept as `Posterior.seed`.
+        scheduler: The address of a Dask scheduler, or a `distributed.Client`, to run the chains.
+    """
+    spec, sampling, seed = model_spec(model), sampling or Sampling(), resolve_seed(seed)
+    check_probability("interval", interval)
+    _check_size(records, sampling)
+    inputs = model_inputs(records, spec)
+
+    import_arviz()
+    from bayes_outage.models.build import assemble
+
+    with threadpool_limits(1, user_api="blas"):  # the same eigenvectors on any number of cores
+        pymc_model, notes = assemble(records, inputs, spec)
+    if not pymc_model.free_RVs:
+        raise InputError("Every parameter is fixed, so there is nothing to sample. Free one prior.")
+    names = (variable.name for variable in (*pymc_model.free_RVs, *pymc_model.deterministics))
+    keep = [name for name in names if not name.endswith("_z") and name != "expected_rate"]
+    draws, stats = run_nuts(pymc_model, sampling, seed, keep=keep, scheduler=scheduler)
+
+    rates = draw_rates(draws, inputs, np.random.default_rng(child_seed(seed, "rates")))
+    draws["rate"] = xr.DataArray(
+        rates.reshape(sampling.chains, sampling.draws, -1),
+        coords={"line": inputs.coords["line"]},
+        dims=("chain", "draw", "line"),
+        attrs={"units": "outages a year"},
+    )
+    # Effects matter only through the rates, which are checked.
+    checked = draws[[name for name in draws.data_vars if not str(name).endswith("_effect")]]
+    return Posterior(
+        draws=draws,
+        stats=stats,
+        records=records,
+        spec=spec,
+        terms=inputs.terms,
+        sampling=sampling,
+        seed=seed,
+        interval=interval,
+        diagnostics=diagnose(checked, int(stats["diverging"].sum())),
+        notes=notes,
+    )
+
+
+def _check_size(records: Records, sampling: Sampling) -> None:
+    if not isinstance(records, Records):
+        raise InputError("fit takes the result of read_records; pass your table through it first.")
+    n_lines = len(records.lines)
+    if n_lines == 0:
+        raise InputError("No line was in service in this period. Choose another period.")
+    if n_lines * sampling.chains * sampling.draws > MOST_RATE_DRAWS:
+        raise InputError(
+            f"{sampling.chains} chains of {sampling.draws:,} draws for {n_lines:,} lines is over "
+            f"the limit of {MOST_RATE_DRAWS:,} values. Use at most "
+            f"{MOST_RATE_DRAWS // (n_lines * sampling.chains):,} draws."
+        )

@@ -1,0 +1,84 @@
+"""The default model: counts by line and year, with lasting and passing effects kept apart."""
+
+from functools import partial
+from typing import Any
+
+import numpy as np
+import pymc as pm
+import pytensor.tensor as pt
+
+from bayes_outage.models import equations, likelihoods
+from bayes_outage.models.inputs import Inputs
+from bayes_outage.models.spec import ModelSpec
+from bayes_outage.models.variables import for_each_line, line_data, parameter, regression_parameters
+
+# For each term: the name of its effects, and their dimensions.
+_EFFECTS = {
+    "district": ("district_effect", ("district",)),
+    "network": ("bus_effect", ("bus",)),
+    "year": ("year_effect", ("period",)),
+    "district_year": ("district_year_effect", ("period", "district")),
+}
+
+
+def build_panel(inputs: Inputs, spec: ModelSpec, integrated: bool) -> pm.Model:
+    with pm.Model(coords=inputs.coords) as model:
+        data = line_data(inputs)
+        years = pm.Data("years", inputs.arrays["years"], dims=("period", "line"))
+        counts = pm.Data("counts", inputs.arrays["outages"], dims=("period", "line"))
+        p = regression_parameters(spec, inputs)
+        for term, (name, dims) in _EFFECTS.items():
+            if term in inputs.terms:
+                sd = p[f"{term}_sd"] = parameter(spec, f"{term}_sd")
+                p[name] = pm.Deterministic(name, sd * pm.Normal(f"{term}_z", dims=dims), dims=dims)
+        if "network" in inputs.terms:
+            p["network_range_miles"] = parameter(spec, "network_range_miles")
+        names = ("line_sd", "burstiness") if "bursts" in inputs.terms else ("line_sd",)
+        own = {name: parameter(spec, name) for name in names}
+
+        expected = for_each_line(equations.expected_rate(p, data, pt))
+        expected = pm.Deterministic("expected_rate", expected, dims="line")
+        mean = expected * years * equations.passing_factor(p, data, pt)
+        if integrated:
+            pm.CustomDist(
+                "outages",
+                mean,
+                *own.values(),
+                logp=partial(_logp, names),
+                random=partial(_random, names),
+                signature=f"(p,l),{','.join('()' for _ in names)}->(p,l)",
+                dtype="int64",
+                observed=counts,
+                dims=("period", "line"),
+            )
+        else:
+            _direct(own, expected, mean, counts, np.nonzero(inputs.arrays["years"]))
+    return model
+
+
+def _logp(names: tuple[str, ...], outages: Any, mean: Any, *own: Any) -> Any:
+    p = dict(zip(names, own, strict=True))
+    return likelihoods.log_marginal(outages, mean, p, pt, pt.gammaln).sum()
+
+
+def _random(names: tuple[str, ...], mean: Any, *own: Any, rng: Any, size: Any) -> Any:
+    p = {name: np.asarray(value) for name, value in zip(names, own, strict=True)}
+    line_effect = likelihoods.draw_line_effect(p, 0, np.zeros(mean.shape[-1]), rng)
+    return likelihoods.draw_counts(p, mean, line_effect, rng)
+
+
+def _direct(own: dict[str, Any], expected: Any, mean: Any, counts: Any, cells: Any) -> None:
+    """The line's own effect as a variable, with standard distributions throughout."""
+    period, line = (pm.Data(f"cell_{n}", i) for n, i in zip(("period", "line"), cells, strict=True))
+    mean, counts = mean[period, line], counts[period, line]
+    if "burstiness" in own:
+        a, b = equations.beta_prime_shapes(own["line_sd"], own["burstiness"])
+        share = pm.Beta("line_share", b, a, dims="line")
+        effect = share / (1 - share) / own["burstiness"]
+        n = mean / own["burstiness"]
+        pm.NegativeBinomial("outages", n=n, p=1 - share[line], observed=counts)
+    else:
+        shape = equations.gamma_shape(own)
+        effect = pm.Gamma("line_effect", shape, shape, dims="line")
+        pm.Poisson("outages", mean * effect[line], observed=counts)
+    pm.Deterministic("rate", expected * effect, dims="line")

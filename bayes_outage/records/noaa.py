@@ -30,7 +30,8 @@ _USUAL_CLOCKS = {
     -7: "America/Denver", -8: "America/Los_Angeles", -9: "America/Anchorage",
     -10: "Pacific/Honolulu", -11: "Pacific/Pago_Pago", 10: "Pacific/Guam",
 }  # fmt: skip
-MOST_ZONES_LISTED = 8
+ZONE_LIST_COLUMNS = ["state", "zone", "name", "events"]
+MOST_ZONES_LISTED = 5
 
 
 @dataclass(frozen=True, eq=False)
@@ -166,6 +167,12 @@ def usual_clock(events: pd.DataFrame) -> str:
     return str(shares.index[0])
 
 
+def missing_zones(events: pd.DataFrame, places: Places) -> pd.DataFrame:
+    """The zones of `events` that the zone file lacks, as `_zones` lists them."""
+    known = () if places.zones is None else places.zones["code"]
+    return _zones(events[(events["kind"] == "Z") & ~events["code"].isin(known)], places)
+
+
 def zone_warnings(events: pd.DataFrame, places: Places) -> Iterator[str]:
     """What may be lost or misplaced among the events that are filed by forecast zone."""
     by_zone = events[events["kind"] == "Z"]
@@ -178,12 +185,12 @@ def zone_warnings(events: pd.DataFrame, places: Places) -> Iterator[str]:
             "as non-storm. Give the NWS zone-county file with --zones."
         )
         return
-    lost = by_zone[~by_zone["code"].isin(places.zones["code"])]
+    lost = missing_zones(events, places)
     if len(lost):
         yield (
-            f"The zone file lacks {lost['code'].nunique():,} of the forecast zones used in these "
-            f"states, so {len(lost):,} of {len(events):,} events are left out: {_listed(lost)}. "
-            "If any lies in a district, add the zone file of the storms' year to --zones."
+            f"The zone file lacks {len(lost):,} of the forecast zones used in these "
+            f"states, so {lost['events'].sum():,} of {len(events):,} events are left out: "
+            f"{_listed(lost)}. If any lies in a district, add that year's zone file to --zones."
         )
     districts = places.districts()
     used = by_zone[by_zone["code"].isin(districts.loc[districts["kind"] == "Z", "code"])]
@@ -193,19 +200,28 @@ def zone_warnings(events: pd.DataFrame, places: Places) -> Iterator[str]:
     if len(moved):
         yield (
             f"These zones have another name in the zone file, and may have been redrawn: "
-            f"{_listed(moved)}. Their events are placed as the zone file says."
+            f"{_listed(_zones(moved, places))}. Their events are placed as the zone file says."
         )
 
 
 def _unrelated(first: str, second: str) -> bool:
-    words = [set(re.findall(r"[a-z]{3,}", name.casefold())) for name in (first, second)]
+    """Whether no word starts alike in both names. Endings and spellings vary."""
+    words = [set(re.findall(r"\b[a-z]{4}", name.casefold())) for name in (first, second)]
     return all(words) and not words[0] & words[1]
 
 
-def _listed(events: pd.DataFrame) -> str:
-    """The zones with the most events."""
-    counts = events.groupby(["state", "code", "place"]).size()
-    top = counts.sort_values(ascending=False, kind="stable").index
-    names = [f"{state} {code % 1000:03} {place.title()}".strip() for state, code, place in top]
+def _zones(events: pd.DataFrame, places: Places) -> pd.DataFrame:
+    """One row a zone: first those in the state with most of the districts' counties."""
+    zones = events.groupby(["state", "code"], as_index=False).agg(
+        name=("place", "first"), events=("place", "size")
+    )
+    counties = (places.counties["code"] // 1000).value_counts()
+    zones["counties"] = (zones["code"] // 1000).map(counties)
+    zones = zones.sort_values(["counties", "events"], ascending=False, ignore_index=True)
+    return zones.assign(zone=zones["code"] % 1000)[ZONE_LIST_COLUMNS]
+
+
+def _listed(zones: pd.DataFrame) -> str:
+    names = [f"{z.state} {z.zone:03} {z.name.title()}".strip() for z in zones.itertuples()]
     more = f"; and {len(names) - MOST_ZONES_LISTED} more" if len(names) > MOST_ZONES_LISTED else ""
     return "; ".join(names[:MOST_ZONES_LISTED]) + more

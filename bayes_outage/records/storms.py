@@ -33,12 +33,14 @@ class StormEvents:
         districts: The districts whose storms are known. None if a plain table was read: a
             district that it does not name had no storm.
         timezone: The clock that NOAA's times were moved to.
+        missing_zones: The forecast zones whose events could not be placed.
     """
 
     events: pd.DataFrame
     covered: tuple[Span, ...] | None
     districts: frozenset[str] | None
     timezone: str | None
+    missing_zones: pd.DataFrame
     notes: tuple[str, ...] = ()
 
 
@@ -94,6 +96,7 @@ def read_storms(
 
 def _assemble(read: _Reading, timezone: str | None) -> StormEvents:
     parts, districts = list(read.plain), None
+    missing = pd.DataFrame(columns=noaa.ZONE_LIST_COLUMNS)
     if read.places is not None:
         reports = pd.concat(read.reports).drop_duplicates()
         placed = reports.merge(read.places.districts(), on=["kind", "code"])
@@ -111,10 +114,11 @@ def _assemble(read: _Reading, timezone: str | None) -> StormEvents:
         placed["end"] = placed[["start", "end"]].max(axis=1)
         parts.append(placed[COLUMNS])
         read.notes += noaa.zone_warnings(reports, read.places)
+        missing = noaa.missing_zones(reports, read.places)
         districts = None if read.plain else frozenset(read.places.counties["district"])
     events = pd.concat(parts).drop_duplicates().sort_values(COLUMNS, ignore_index=True)
     covered = tuple(sorted(read.covered)) if read.reports else None
-    return StormEvents(events, covered, districts, timezone, tuple(read.notes))
+    return StormEvents(events, covered, districts, timezone, missing, tuple(read.notes))
 
 
 def is_storm_file(path: Path) -> bool:

@@ -1,0 +1,136 @@
+"""False discoveries and power of the three methods for rate increases, on synthetic grids.
+
+    python benchmarks/increase.py [--grids 12] [--independent-grids 2] [--lines 200]
+
+No grid is drawn from the joint model's own likelihood. Each kind is run with no change, and with
+5% of the lines doubling and another 5% tripling. Flags are those for any increase (factor 1).
+"""
+
+import argparse
+from dataclasses import replace
+from itertools import product
+
+import numpy as np
+import pandas as pd
+
+import bayes_outage as bo
+from bayes_outage.inference.settings import child_seed
+from bayes_outage.network.districts import district_matrix
+
+CHANGED_SHARE = 0.05
+# Earlier and later years: those of Zhou's study, and those of a five-year log.
+SPANS = ((7, 7), (3, 2))
+# A probability needs fewer draws than an interval does.
+SAMPLING = bo.Sampling(draws=150, tune=150, chains=1, target_accept=0.8, progress=False)
+
+
+def lognormal(sd, size, rng):
+    return rng.lognormal(-(sd**2) / 2, sd, size)
+
+
+def rough_years(mean, shares, later, rng):
+    """Good and bad years of each line, each district and the system."""
+    districts = shares @ lognormal(0.35, (shares.shape[1], len(later)), rng)
+    system = lognormal(0.2, len(later), rng)
+    return rng.poisson(mean * lognormal(0.6, mean.shape, rng) * districts * system)
+
+
+def episodes(mean, shares, later, rng):
+    """Outages come in runs (1.4 on average), and 2% of line-years have a fault that recurs."""
+    runs = rng.poisson(mean / 1.4 * np.where(rng.random(mean.shape) < 0.02, 6, 1))
+    return runs + np.where(runs > 0, rng.negative_binomial(runs.clip(min=1), 1 / 1.4), 0)
+
+
+def disasters(mean, shares, later, rng):
+    """Rough years, with one later year twice as bad everywhere and one 5 times in a district."""
+    everywhere, local = rng.choice(np.flatnonzero(later), 2)
+    mean = mean.copy()
+    mean[:, everywhere] *= 2
+    mean[shares[:, shares.sum(axis=0).argmax()] > 0, local] *= 5
+    return rough_years(mean, shares, later, rng)
+
+
+KINDS = (rough_years, episodes, disasters)
+
+
+def simulate(template, kind, span, changed, rng):
+    """Records with new counts on the template's lines, the split, and each line's true factor."""
+    lines, last = template.lines, template.periods[-1]
+    years = np.arange(last - sum(span) + 1, last + 1)
+    later = np.arange(len(years)) >= span[0]
+    factor = np.ones(len(lines))
+    if changed:
+        doubled, tripled = rng.choice(len(lines), (2, round(CHANGED_SHARE * len(lines))), False)
+        factor[doubled], factor[tripled] = 2, 3
+    rate = 0.6 * lognormal(0.9, len(lines), rng)  # the mean and spread that Zhou reports
+    crosses = district_matrix(lines)[1].toarray()
+    shares = crosses / crosses.sum(axis=1, keepdims=True)
+    outages = kind(rate[:, None] * np.where(later, factor[:, None], 1), shares, later, rng)
+    cells = pd.MultiIndex.from_product([lines.index, years], names=["line", "period"])
+    counts = pd.DataFrame({"outages": outages.ravel(), "years": 1.0}, cells).reset_index()
+    records = replace(template, counts=counts, log=template.log[:0], window=None)
+    truth = pd.DataFrame({"true_factor": factor, "true_rate": rate}, lines.index)
+    return records, int(years[span[0]]), truth
+
+
+def score(table, truth):
+    for method, rows in table.join(truth, on="line").groupby("method", sort=False):
+        flagged, factor = rows["flagged"], rows["true_factor"]
+        false = (flagged & (factor == 1)).sum()
+        found = {"method": method, "false_flags": false, "fdr": false / max(flagged.sum(), 1)}
+        found["any_false_decrease"] = float(rows["decrease_flagged"].any())
+        for name, planted in (("x2", factor == 2), ("x3", factor == 3)):
+            for suffix, among in (("", planted), ("_busy", planted & (rows["true_rate"] >= 1))):
+                found |= {
+                    f"{name}{suffix}": among.sum(),
+                    f"hit_{name}{suffix}": flagged[among].sum(),
+                }
+        yield found
+
+
+def summarise(scores, by):
+    groups = scores.groupby(by, sort=False)
+    table = groups.agg(
+        grids=("fdr", "size"),
+        false_flags=("false_flags", "mean"),
+        fdr=("fdr", "mean"),
+        fdr_se=("fdr", "sem"),
+        any_false_decrease=("any_false_decrease", "mean"),
+    )
+    for name in ("x2", "x3", "x2_busy", "x3_busy"):
+        table[f"power_{name}"] = groups[f"hit_{name}"].sum() / groups[name].sum()
+    return table.sort_index().to_string(float_format="{:.3f}".format, na_rep="")
+
+
+def main():
+    parser = argparse.ArgumentParser(description=__doc__.splitlines()[0])
+    parser.add_argument("--grids", type=int, default=12, help="of each kind, span and change")
+    parser.add_argument("--independent-grids", type=int, default=2, help="that method is slower")
+    parser.add_argument("--lines", type=int, default=200)
+    parser.add_argument("--seed", type=int, default=1)
+    parser.add_argument("--out", help="write each grid's scores to this CSV file")
+    options = parser.parse_args()
+
+    template = bo.synthetic_grid(options.lines, years=14, seed=options.seed).records()
+    districts = [own or ("unknown",) for own in template.lines["districts"]]
+    template = replace(template, lines=template.lines.assign(districts=districts))
+    rows = []
+    for grid, kind, span, changed in product(range(options.grids), KINDS, SPANS, (False, True)):
+        case = {"kind": kind.__name__, "years": "{}+{}".format(*span), "changed": changed}
+        seed = child_seed(options.seed, grid, *case.values())
+        records, split, truth = simulate(template, kind, span, changed, np.random.default_rng(seed))
+        methods = ["joint", "basic"] + ["independent"] * (grid < options.independent_grids)
+        result = bo.increase(
+            records, split, factors=1, methods=methods, sampling=SAMPLING, seed=seed
+        )
+        rows += [case | found for found in score(result.table, truth)]
+    scores = pd.DataFrame(rows)
+    if options.out:
+        scores.to_csv(options.out, index=False)
+    print("fdr: the mean share of false flags. busy: lines with at least one outage a year.\n")
+    print(summarise(scores, ["changed", "years", "method"]), end="\n\n")
+    print(summarise(scores[scores["method"] == "joint"], ["changed", "kind"]))
+
+
+if __name__ == "__main__":
+    main()

@@ -6,6 +6,7 @@ from .analysis.backtest import backtest as backtest
 from .analysis.forecast import forecast as forecast
 from .analysis.increase import increase as increase
 from .analysis.length import length as length
+from .analysis.multiple import MultipleResult as MultipleResult
 from .analysis.multiple import multiple as multiple
 from .analysis.rank import rank as rank
 from .analysis.repair import RepairResult as RepairResult

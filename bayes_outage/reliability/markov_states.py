@@ -47,11 +47,15 @@ class StateSpace:
     moves: Ints
 
 
-@lru_cache(maxsize=4)
+def check_size(n_units: int) -> None:
+    if n_units > MOST_UNITS:
+        raise _too_large(n_units, f"the limit is {MOST_UNITS} units, and fewer if they are related")
+
+
+@lru_cache(maxsize=8)
 def state_space(n_units: int, shapes: tuple[Shape, ...]) -> StateSpace:
     """Enumerate the chain, or refuse it before it takes much time or memory."""
-    if n_units > MOST_UNITS:
-        raise _too_large(n_units, f"the limit is {MOST_UNITS} units")
+    check_size(n_units)
     tripped = sorted({unit for _, dependents in shapes for unit in dependents})
     # A fault is a reason to be out: an event, or one unit's dependent trip.
     faults = [units for units, _ in shapes] + [(unit,) for unit in tripped]

@@ -2,23 +2,158 @@
 
 from dataclasses import dataclass
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated
+from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
+
+from bayes_outage.errors import InputError
+from bayes_outage.records.screening import Screening
 
 if TYPE_CHECKING:
     from bayes_outage.records.dataset import Records
 
 
+def _option(flag: str, metavar: str | None, help: str) -> Any:
+    return typer.Option(flag, metavar=metavar, help=help, show_default=False)
+
+
 @dataclass(frozen=True)
 class RecordsOptions:
-    log: Annotated[list[Path], typer.Argument(metavar="LOG...", help="Outage logs, or counts.")]
-    lines: Annotated[Path | None, typer.Option(metavar="FILE", help="Inventory of lines.")] = None
-    first_day: Annotated[str | None, typer.Option("--from", metavar="DATE")] = None
-    last_day: Annotated[str | None, typer.Option("--to", metavar="DATE")] = None
-    timezone: Annotated[str | None, typer.Option(metavar="ZONE")] = None
+    log: Annotated[
+        list[Path], typer.Argument(metavar="LOG...", help="Outage logs, or tables of counts.")
+    ]
+    lines: Annotated[Path | None, _option("--lines", "FILE", "The inventory of lines.")] = None
+    first_day: Annotated[
+        str | None, _option("--from", "DATE", "First day observed, like 2016-01-01. Else inferred.")
+    ] = None
+    last_day: Annotated[
+        str | None, _option("--to", "DATE", "Last day observed, included. Else inferred.")
+    ] = None
+    missing_years: Annotated[
+        str | None,
+        _option("--missing-years", "YEARS", "Years not covered: 2017,2018 or none. Else inferred."),
+    ] = None
+    timezone: Annotated[
+        str | None, _option("--timezone", "ZONE", "Of your clocks, like America/Los_Angeles.")
+    ] = None
+    forced_only: Annotated[
+        bool, _option("--forced-only/--include-planned", None, "Count planned outages too?")
+    ] = True
+    whole_line_only: Annotated[
+        bool, _option("--whole-line-only/--include-sections", None, "Count sections and taps too?")
+    ] = True
+    min_duration_minutes: Annotated[
+        float, typer.Option(metavar="MINUTES", help="Drop shorter outages; 0 keeps momentary ones.")
+    ] = 1.0
+    once_a_day: Annotated[
+        bool,
+        _option("--once-a-day/--include-same-day", None, "Count a line's same-day repeats too?"),
+    ] = True
+    unlisted_lines: Annotated[
+        str, typer.Option(metavar="refuse|drop|add", help="For outages of lines not in --lines.")
+    ] = "refuse"
+    outside_service: Annotated[
+        str, typer.Option(metavar="refuse|drop", help="For outages outside a line's service dates.")
+    ] = "refuse"
+    column_map: Annotated[
+        Path | None, _option("--column-map", "FILE", "A TOML file of your headers and codes.")
+    ] = None
+    columns: Annotated[
+        list[str] | None,
+        _option("--column", "NAME=HEADER", "One header, like line=Circuit. Repeatable."),
+    ] = None
+    codes: Annotated[
+        list[str] | None, _option("--code", "KIND=CODE", "One code, like forced=F. Repeatable.")
+    ] = None
+    dayfirst: Annotated[
+        bool | None,
+        _option("--dayfirst/--monthfirst", None, "How to read 01/02/2020, if in doubt."),
+    ] = None
+    decimal_comma: Annotated[
+        bool | None,
+        _option("--decimal-comma/--decimal-point", None, "How to read 1,234, if in doubt."),
+    ] = None
+    encoding: Annotated[
+        str | None, _option("--encoding", "NAME", "Of text that is not Unicode or Windows-1252.")
+    ] = None
+    district_separator: Annotated[
+        str | None,
+        _option("--district-separator", "TEXT", "Between districts: a sign, space or none."),
+    ] = None
 
     def read(self) -> "Records":
         from bayes_outage.records.read import read_records
 
-        return read_records(**vars(self))
+        return read_records(
+            [path for pattern in self.log for path in _expand(pattern)],
+            lines=self.lines,
+            first_day=self.first_day,
+            last_day=self.last_day,
+            missing_years=_years(self.missing_years),
+            timezone=self.timezone,
+            screening=Screening(
+                forced_only=self.forced_only,
+                whole_line_only=self.whole_line_only,
+                min_duration_minutes=self.min_duration_minutes,
+                once_a_day=self.once_a_day,
+                unlisted_lines=self.unlisted_lines,
+                outside_service=self.outside_service,
+            ),
+            column_map=self._column_map(),
+            dayfirst=self.dayfirst,
+            decimal_comma=self.decimal_comma,
+            encoding=self.encoding,
+            district_separator=self.district_separator,
+        )
+
+    def files(self) -> list[Path]:
+        """The paths of the logs and the inventory."""
+        return [
+            *(path for pattern in self.log for path in _expand(pattern)),
+            *filter(None, [self.lines]),
+        ]
+
+    def _column_map(self) -> Path | dict[str, Any] | None:
+        """The file's entries, with those of --column and --code on top."""
+        from bayes_outage.records.column_map import column_map_content
+
+        if not self.columns and not self.codes:
+            return self.column_map
+        content = column_map_content(self.column_map)
+        for name, headers in _pairs("--column", self.columns, "line=Circuit").items():
+            section, _, column = name.rpartition(".")
+            if not section:
+                for other in ("log", "lines"):
+                    content.get(other, {}).pop(column, None)
+            content.setdefault(section or "columns", {})[column] = headers
+        for kind, codes in _pairs("--code", self.codes, "forced=F").items():
+            known = content.setdefault("codes", {}).get(kind, [])
+            content["codes"][kind] = [*(known if isinstance(known, list) else [known]), *codes]
+        return content
+
+
+def _pairs(flag: str, items: list[str] | None, example: str) -> dict[str, list[str]]:
+    pairs: dict[str, list[str]] = {}
+    for item in items or []:
+        name, equals, value = item.partition("=")
+        if not equals:
+            raise InputError(f"{flag} needs an equals sign, like {flag} {example}; got {item!r}.")
+        pairs.setdefault(name.strip().replace("-", "_"), []).append(value)
+    return pairs
+
+
+def _years(text: str | None) -> list[int] | None:
+    if text is None:
+        return None
+    try:
+        return [] if text.lower() == "none" else [int(year) for year in text.split(",")]
+    except ValueError:
+        raise InputError(f"--missing-years takes 2017,2018 or none; got {text!r}.") from None
+
+
+def _expand(path: Path) -> list[Path]:
+    """The files of a name like logs/*.csv, which Windows' shells pass on as it is."""
+    matches = (
+        sorted(path.parent.glob(path.name)) if "*" in path.name and "**" not in path.name else []
+    )
+    return matches or [path]

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Collection
 from dataclasses import dataclass
 from datetime import date, timedelta
 
@@ -18,11 +19,14 @@ def as_date(value: date | str, name: str = "The date") -> date:
     """A `date`, or ISO text such as "2019-01-31", as a `date`. `name` is for the message."""
     try:
         day = date.fromisoformat(value.strip()) if isinstance(value, str) else value
-        return date(day.year, day.month, day.day)
+        if 1800 <= day.year <= 2300:
+            return date(day.year, day.month, day.day)
     except (AttributeError, TypeError, ValueError):
-        raise InputError(
-            f"{name} must be a day written year-month-day, such as 2019-01-31; got {value!r}."
-        ) from None
+        pass
+    raise InputError(
+        f"{name} must be a day from 1800 to 2300, written year-month-day like 2019-01-31; "
+        f"got {value!r}."
+    )
 
 
 @dataclass(frozen=True)
@@ -34,6 +38,8 @@ class Window:
     missing_years: tuple[int, ...] = ()
 
     def __post_init__(self) -> None:
+        for name in ("first_day", "last_day"):
+            object.__setattr__(self, name, as_date(getattr(self, name), name))
         if self.last_day < self.first_day:
             raise InputError(
                 f"The period ends ({self.last_day}) before it begins ({self.first_day}). "
@@ -61,6 +67,15 @@ class Window:
     def years(self) -> float:
         """Observed time. Every whole calendar year counts as exactly 1."""
         return sum((end - start) / year_length(y) for y, (start, end) in self.spans().items())
+
+    def within(self, years: Collection[int]) -> Window:
+        """The part of the window that lies in some of its calendar years."""
+        kept = [year for year in self.spans() if year in years]
+        return Window(
+            max(self.first_day, date(kept[0], 1, 1)),
+            min(self.last_day, date(kept[-1], 12, 31)),
+            tuple(year for year in range(kept[0], kept[-1]) if year not in kept),
+        )
 
     def __str__(self) -> str:
         missing = ", ".join(map(str, self.missing_years))

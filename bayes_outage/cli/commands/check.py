@@ -1,0 +1,51 @@
+"""`check`: read the records, and account for every row."""
+
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+from bayes_outage.cli.options import OptionalOut
+from bayes_outage.cli.output import say
+from bayes_outage.cli.records_options import RecordsOptions
+from bayes_outage.errors import InputError
+from bayes_outage.results.folder import publishing
+
+if TYPE_CHECKING:
+    from bayes_outage.records.dataset import Records
+
+
+def check(records: RecordsOptions, out: OptionalOut = None) -> None:
+    """Read a log, and show which rows count as outages and which rule dropped each other."""
+    read = records.read()
+    if out is not None:
+        _write(read, out, records.files())
+    say(read.sentence)
+    if len(read.log):
+        say(f"\nOf {len(read.log):,} rows:")
+        for status, rows, meaning in read.tally().itertuples(index=False):
+            say(f"{rows:>11,}  {status:<16} {meaning}")
+    if len(read.periods) > 1:
+        yearly = read.counts.groupby("period")["outages"].sum()
+        say("\nOutages by year: " + "; ".join(f"{year}: {n:,}" for year, n in yearly.items()))
+    say("", read.notes)
+    if out is not None:
+        say(f"Wrote {out / 'counts.csv'}")
+
+
+def _write(records: "Records", out: Path, inputs: list[Path]) -> None:
+    from bayes_outage.results.spreadsheet import csv_bytes
+
+    first = ["file", "row", "status"]
+    rows = records.log[[*first, *records.log.columns.drop(first)]].sort_values(["file", "row"])
+    tables = {
+        "counts.csv": records.totals(),
+        "check_rules.csv": records.tally(),
+        "check_rows.csv": rows,
+        "check_lines.csv": records.lines.reset_index(),
+    }
+    for name in tables:
+        target = out / name
+        if target.exists() and any(path.exists() and target.samefile(path) for path in inputs):
+            raise InputError(f"That would overwrite the input {target}. Choose another --out.")
+    with publishing(out) as staging:
+        for name, table in tables.items():
+            (staging / name).write_bytes(csv_bytes(table))

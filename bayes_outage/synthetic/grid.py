@@ -10,15 +10,18 @@ import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
-from bayes_outage.errors import InputError, check_positive, check_whole
+from bayes_outage.errors import check_positive, check_whole
 from bayes_outage.records.dataset import Records
+from bayes_outage.records.limits import MOST_YEARS
+from bayes_outage.records.read import read_lines, read_records
 from bayes_outage.records.screening import Screening
+from bayes_outage.records.tables import Source
 from bayes_outage.records.window import Window
 from bayes_outage.results.folder import publishing
 from bayes_outage.results.result import html_card
 from bayes_outage.results.spreadsheet import csv_bytes
 from bayes_outage.synthetic.climate import Calendar, invent_storms, invent_weather
-from bayes_outage.synthetic.inventory import invent_lines
+from bayes_outage.synthetic.inventory import SEPARATOR, invent_lines
 from bayes_outage.synthetic.log import draw_log
 from bayes_outage.synthetic.truth import UNKNOWN_DISTRICT, Truth, invent_truth, old_wooden
 
@@ -54,14 +57,14 @@ class SyntheticGrid:
 
     def records(self, screening: Screening | None = None) -> Records:
         """The log and lines, read and screened as a user's would be."""
-        from bayes_outage.records.read import read_records
-
         records = read_records(
             self.outages,
             lines=self.lines,
             first_day=self.window.first_day,
             last_day=self.window.last_day,
-            screening=screening or Screening(),
+            missing_years=(),
+            screening=screening,
+            district_separator=SEPARATOR,
         )
         return replace(records, notes=(SYNTHETIC_NOTE, *records.notes))
 
@@ -103,7 +106,7 @@ def synthetic_grid(
     years: int = 8,
     seed: int = 0,
     *,
-    lines: pd.DataFrame | None = None,
+    lines: Source | None = None,
     last_year: int = 2024,
     worsening_lines: int = 0,
     worsening_factor: float = 4.0,
@@ -114,14 +117,14 @@ def synthetic_grid(
 
     Args:
         lines: Draw the log on this inventory instead of inventing `n_lines` lines. It is a
-            table in the plain layout, or `Records.lines`.
+            file or DataFrame that `read_lines` can read, or `Records.lines`.
         worsening_lines: So many lines, of above-median rate, fail `worsening_factor` times as
             often from the start of `worsening_year` (the middle of the window unless given).
         bad_subgroup_factor: Multiplies the rates of lines on wooden supports that are at least
             35 years old at the start of the window.
     """
     check_whole("n_lines", n_lines, 1)
-    check_whole("years", years, 1, 200)
+    check_whole("years", years, 1, MOST_YEARS)
     check_whole("seed", seed, 0)
     check_whole("last_year", last_year, 1950, 2200)
     check_positive("worsening_factor", worsening_factor)
@@ -136,7 +139,7 @@ def synthetic_grid(
     if lines is None:
         lines = invent_lines(n_lines, calendar.first_year, years, for_lines)
     else:
-        lines = _plain(lines)
+        lines = _read_inventory(lines)
     truth = invent_truth(lines, calendar, for_truth)
     storms = invent_storms(len(truth.districts), calendar, for_climate)
     weather = invent_weather(len(truth.districts), calendar, for_climate)
@@ -173,21 +176,18 @@ def is_synthetic(records: Records) -> bool:
     return SYNTHETIC_NOTE in records.notes or bool(labelled.any())
 
 
-def _plain(lines: pd.DataFrame) -> pd.DataFrame:
-    """An inventory with every column that the simulation reads."""
-    lines = lines.reset_index(drop="line" in lines)
-    if "line" not in lines or lines.empty or lines["line"].duplicated().any():
-        raise InputError("`lines` needs a `line` column with a different name in each row.")
-    if "length_km" in lines and "length_miles" not in lines:
-        lines["length_miles"] = pd.to_numeric(lines.pop("length_km")) / 1.609344
-    for column in ("from_bus", "to_bus", "districts"):
-        cells = lines.get(column, pd.Series("", lines.index)).fillna("")
-        lines[column] = cells.map(lambda v: " ".join(v) if isinstance(v, tuple) else str(v))
-    for column in ("voltage_kv", "length_miles"):
-        lines[column] = pd.to_numeric(lines.get(column, np.nan))
-    for column in ("in_service", "retired"):
-        lines[column] = pd.to_datetime(lines.get(column, pd.Series(pd.NaT, lines.index)))
-    return lines
+def _read_inventory(lines: Source) -> pd.DataFrame:
+    """A user's inventory, checked, as a plain table with every column that the simulation reads."""
+    if isinstance(lines, pd.DataFrame):
+        lines = _with_plain_districts(lines.reset_index(drop=lines.index.name != "line"))
+    return _with_plain_districts(read_lines(lines).reset_index())
+
+
+def _with_plain_districts(lines: pd.DataFrame) -> pd.DataFrame:
+    if "districts" not in lines:
+        return lines
+    joined = lines["districts"].map(lambda v: SEPARATOR.join(v) if isinstance(v, tuple) else v)
+    return lines.assign(districts=joined)
 
 
 def _choose_worsening(

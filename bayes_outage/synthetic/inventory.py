@@ -9,6 +9,8 @@ from scipy import sparse
 from scipy.sparse.csgraph import depth_first_order, minimum_spanning_tree
 from scipy.spatial import Delaunay, KDTree
 
+SEPARATOR = ";"  # between the districts of a line
+
 _STEMS = (
     "Alder Ash Aspen Bay Birch Cedar Clay Crane Dove Elm Fern Flint Fox Hawk Hazel Heath Holly "
     "Iron Lark Maple Marsh Moss Oak Pine Reed Rock Rose Sand Stone Thorn Willow Wren"
@@ -123,7 +125,7 @@ def _territories(
     home = KDTree(centres).query(places)[1]
     names = _names(_REGIONS.split(), len(centres))
     pairs = zip(home[a], home[b], strict=True)
-    districts = [" ".join(sorted({names[i], names[j]})) for i, j in pairs]
+    districts = [SEPARATOR.join(sorted({names[i], names[j]})) for i, j in pairs]
     band = centres[:, 0].argsort().argsort() * len(_ENTERPRISES) // len(centres)
     return districts, np.array(_ENTERPRISES)[band[home[a]]]
 

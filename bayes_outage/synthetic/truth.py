@@ -8,6 +8,7 @@ from numpy.typing import NDArray
 
 from bayes_outage.errors import InputError
 from bayes_outage.synthetic.climate import Calendar
+from bayes_outage.synthetic.inventory import SEPARATOR
 
 _TYPICAL_RATE, _TYPICAL_MILES, _TYPICAL_KV = 0.55, 20.0, 230.0
 _LENGTH_ELASTICITY, _VOLTAGE_ELASTICITY = 0.5, -0.25
@@ -50,7 +51,7 @@ def invent_truth(lines: pd.DataFrame, calendar: Calendar, rng: np.random.Generat
     n = len(lines)
     miles = _filled(lines["length_miles"], _TYPICAL_MILES)
     voltage = _filled(lines["voltage_kv"], _TYPICAL_KV)
-    crossed = lines["districts"].str.split().explode().fillna(UNKNOWN_DISTRICT)
+    crossed = lines["districts"].str.split(SEPARATOR).explode()
     district, districts = pd.factorize(crossed, sort=True)
     line = crossed.index.to_numpy()
     share = 1 / np.bincount(line)[line]

@@ -1,0 +1,103 @@
+"""The first screen: which lines need attention, why, and how sure that is."""
+
+from collections.abc import Collection, Iterator
+from dataclasses import dataclass
+
+import pandas as pd
+
+from bayes_outage.analysis.causes import NO_CAUSE
+from bayes_outage.records.wording import counted
+from bayes_outage.report.comparisons import Comparisons
+from bayes_outage.report.history import History
+from bayes_outage.report.words import LIKELY, VERY_LIKELY, number
+
+MOST_LISTED = 6
+_FEWEST_FOR_A_PATTERN = 4
+_CLEARLY_MORE = 1.25
+_NOT_CAUSES = {NO_CAUSE, "unknown"}
+
+
+@dataclass(frozen=True)
+class Listed:
+    """A line on the first screen. `row` is its row of `Comparisons.lines`."""
+
+    line: str
+    row: pd.Series
+    about: str
+    reasons: tuple[str, ...]
+    worse: bool
+
+
+def headline(comparisons: Comparisons, converged: bool) -> str:
+    chances = comparisons.lines.loc[comparisons.lines["active"], "chance_high"]
+    if not converged:
+        return "These rates are provisional: the calculation did not settle"
+    if len(chances) == 1:
+        return "One line is in service, so there is nothing to compare it with"
+    sure, likely = int((chances >= VERY_LIKELY).sum()), int((chances >= LIKELY).sum())
+    claim = "at least twice as often as the average line"
+    if sure:
+        verb = "fails" if sure == 1 else "fail"
+        more = f", and {likely - sure:,} more likely {'does' if likely - sure == 1 else 'do'}"
+        return f"{counted(sure, 'line')} very likely {verb} {claim}{more * (likely > sure)}"
+    if likely:
+        return f"{counted(likely, 'line')} likely {'fails' if likely == 1 else 'fail'} {claim}"
+    return f"No line clearly fails {claim}"
+
+
+def listed(comparisons: Comparisons, history: History, worse: Collection[str]) -> list[Listed]:
+    """The lines in service with the highest rates."""
+    top = comparisons.lines[comparisons.lines["active"]].head(MOST_LISTED)
+    return [
+        Listed(
+            line=line,
+            row=row,
+            about=describe(row),
+            reasons=(*_against_peers(row, comparisons), *_pattern(line, history)),
+            worse=line in worse,
+        )
+        for line, row in top.iterrows()
+    ]
+
+
+def describe(row: pd.Series) -> str:
+    """Such as "230 kV · 41 miles · Coast, Valley"."""
+    parts = (
+        f"{row['voltage_kv']:g} kV" if pd.notna(row["voltage_kv"]) else "",
+        f"{number(row['length_miles'])} miles" if pd.notna(row["length_miles"]) else "",
+        ", ".join(row["districts"]),
+    )
+    return " · ".join(part for part in parts if part)
+
+
+def _against_peers(row: pd.Series, comparisons: Comparisons) -> Iterator[str]:
+    peers = f"lines of its {comparisons.peers_by}"
+    ratio = row["rate_mean"] / row["peer_rate"]
+    if row["outages"] == 0:
+        yield "No outage recorded: the estimate rests on similar lines."
+    elif pd.isna(ratio):
+        recorded = counted(row["outages"], "outage")
+        yield f"{recorded} recorded, or {number(row['conventional_rate'])} a year."
+    elif row["chance_above_peers"] >= VERY_LIKELY and ratio >= _CLEARLY_MORE:
+        yield f"About {number(ratio)} times the rate of {peers}."
+    elif row["peer_rate"] >= _CLEARLY_MORE * comparisons.average:
+        yield f"{peers.capitalize()} fail more; it is not clearly worse than they are."
+    else:
+        yield f"Not clearly worse than {peers}."
+
+
+def _pattern(line: str, history: History) -> Iterator[str]:
+    """What the line's own outages have in common, if there are enough to say."""
+    yearly = history.outages.loc[line].dropna()
+    total = int(yearly.sum())
+    if total < _FEWEST_FOR_A_PATTERN:
+        return
+    if len(yearly) >= 3 and yearly.max() > total / 2:
+        yield f"{yearly.max():.0f} of its {total} outages fell in {yearly.idxmax()}."
+    causes = history.events.loc[history.events["line"] == line, "cause"].value_counts()
+    named = causes[~causes.index.str.casefold().isin(_NOT_CAUSES)]
+    if len(named) and named.iloc[0] >= max(2, total / 5):
+        which = "Commonest cause" if named.iloc[0] == causes.iloc[0] else "Commonest known cause"
+        yield f"{which}: {named.index[0]} ({named.iloc[0]} of {total})."
+    elif causes.sum() - named.sum() > total / 2 and set(causes.index) != {NO_CAUSE}:
+        yield f"The cause is unknown for {causes.sum() - named.sum()} of {total} outages."

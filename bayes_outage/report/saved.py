@@ -1,0 +1,113 @@
+"""The analyses saved in a results folder, checked against what `Result.save` recorded."""
+
+import hashlib
+import io
+import json
+from collections.abc import Mapping
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+import pandas as pd
+
+from bayes_outage.report.words import cell
+from bayes_outage.results.result import RESULT_FORMAT
+from bayes_outage.results.spreadsheet import unguard_formulas
+
+# A planner's questions first, the checks of method last. Other analyses follow by name.
+_ORDER = (
+    "increase", "rank", "forecast", "storms", "weather", "multiple", "availability", "repair",
+    "length", "backtest",
+)  # fmt: skip
+_MARK = "bayes_outage_result"
+
+
+@dataclass(frozen=True, kw_only=True)
+class SavedResult:
+    """One manifest. `intact` has the content of its files that match; `changed` names the rest."""
+
+    name: str
+    title: str
+    sentence: str
+    notes: tuple[str, ...]
+    settings: Mapping[str, Any]
+    converged: bool
+    source: str
+    headings: tuple[str, ...]
+    numeric: tuple[bool, ...]
+    rows: tuple[tuple[str, ...], ...]
+    total_rows: int
+    intact: Mapping[str, bytes]
+    changed: tuple[str, ...]
+
+    @property
+    def figure(self) -> bytes | None:
+        return self.intact.get(f"{self.name}.png")
+
+
+def read_saved(folder: Path) -> tuple[list[SavedResult], list[str]]:
+    """Every result in `folder`, and a sentence for each one that could not be read."""
+    results, problems = [], []
+    for path in sorted(folder.glob("*.json")):
+        try:
+            if _is_manifest(path):
+                manifest = json.loads(path.read_bytes())
+                if manifest[_MARK] > RESULT_FORMAT:
+                    problems.append(f"{path.name} is left out: a newer bayes-outage wrote it.")
+                elif manifest["name"] != path.stem:
+                    problems.append(f"{path.name} is left out: it is a renamed copy of a result.")
+                else:
+                    results.append(_result(manifest, folder))
+        except (OSError, ValueError, KeyError, TypeError, AttributeError):
+            problems.append(f"{path.name} is left out: it cannot be read. Run that analysis again.")
+    places = {name: place for place, name in enumerate(_ORDER)}
+    return sorted(results, key=lambda result: places.get(result.name, len(places))), problems
+
+
+def worsened_lines(increase: SavedResult) -> list[str]:
+    """The lines that `increase` names in its sentence: its first method and smallest factor."""
+    if "increase.csv" not in increase.intact or not increase.converged:
+        return []
+    table = pd.read_csv(io.BytesIO(increase.intact["increase.csv"]), dtype=str, na_filter=False)
+    leading = table[["method", "factor"]].eq(table.loc[0, ["method", "factor"]]).all(axis=1)
+    return list(unguard_formulas(table.loc[leading & (table["flagged"] == "True"), "line"]))
+
+
+def _is_manifest(path: Path) -> bool:
+    """Judged by the first bytes, because a user's own JSON files may be huge."""
+    if not path.is_file():
+        return False
+    with path.open("rb") as file:
+        marked = _MARK.encode() in file.read(4096)
+    return marked or (path.stem in _ORDER and path.with_suffix(".csv").exists())
+
+
+def _result(manifest: dict[str, Any], folder: Path) -> SavedResult:
+    contents = {name: _matching(folder, name, digest) for name, digest in manifest["files"].items()}
+    headings = [str(heading) for heading in manifest["highlights"]["columns"]]
+    data = manifest["highlights"]["data"]
+    return SavedResult(
+        name=str(manifest["name"]),
+        title=str(manifest["title"]),
+        sentence=str(manifest["sentence"]),
+        notes=tuple(map(str, manifest["notes"])),
+        settings=dict(manifest["settings"]),
+        converged=manifest["converged"] is True,
+        source=str(manifest["source"]),
+        headings=tuple(headings),
+        numeric=tuple(
+            any(type(row[i]) in (int, float) for row in data) for i in range(len(headings))
+        ),
+        rows=tuple(tuple(cell(*pair) for pair in zip(row, headings, strict=True)) for row in data),
+        total_rows=int(manifest["rows"]),
+        intact={name: content for name, content in contents.items() if content is not None},
+        changed=tuple(name for name, content in contents.items() if content is None),
+    )
+
+
+def _matching(folder: Path, name: str, digest: str) -> bytes | None:
+    """The file's content if it is as it was saved. A manifest cannot reach outside its folder."""
+    if Path(name).name != name or not (folder / name).is_file():
+        return None
+    content = (folder / name).read_bytes()
+    return content if hashlib.sha256(content).hexdigest() == digest else None

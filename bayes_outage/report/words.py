@@ -1,0 +1,57 @@
+"""Numbers as a planner should read them: few digits, and never more certain than they are."""
+
+import math
+from numbers import Real
+
+# The least probability that earns each word.
+SURENESS = (
+    (0.99, "Almost certain"),
+    (0.9, "Very likely"),
+    (0.66, "Likely"),
+    (0.33, "Unclear"),
+    (0.0, "Unlikely"),
+)
+VERY_LIKELY, LIKELY = SURENESS[1][0], SURENESS[2][0]
+MISSING = "–"
+
+
+def sureness(probability: float) -> str:
+    return next(word for least, word in SURENESS if probability >= least)
+
+
+def chance(probability: float) -> str:
+    """A percentage, rounded down so that it agrees with its word. Draws cannot show 0 or 100%."""
+    if probability >= 0.99:
+        return "over 99%"
+    return "under 1%" if probability < 0.01 else f"{math.floor(100 * probability + 1e-9)}%"
+
+
+def number(value: float, digits: int = 2) -> str:
+    """At least `digits` significant digits, and every digit before the point."""
+    if not math.isfinite(value):
+        return MISSING if math.isnan(value) else "infinite"
+    if value == 0:
+        return "0"
+    if abs(value) < 1e-4:
+        return f"{value:.{digits - 1}e}"
+    rounded = float(f"{value:.{digits - 1}e}")
+    return f"{value:,.{max(0, digits - 1 - math.floor(math.log10(abs(rounded))))}f}"
+
+
+def cell(value: object, heading: str = "") -> str:
+    """One value of an analysis's table, which knows only its heading."""
+    if value is None or value == "":
+        return MISSING
+    if isinstance(value, bool):
+        return "yes" if value else "no"
+    if isinstance(value, list):
+        return ", ".join(map(str, value))
+    if not isinstance(value, Real):
+        return str(value).removesuffix("T00:00:00.000")
+    amount, heading = float(value), heading.casefold()
+    if heading.startswith(("probability", "chance")) and "%" not in heading and 0 <= amount <= 1:
+        # A small computed probability is a finding of its own; "under 1%" would hide it.
+        return f"{number(100 * amount)}%" if 0 < amount < 0.01 else chance(amount)
+    if amount.is_integer():
+        return f"{amount:.0f}" if heading == "year" else f"{amount:,.0f}"
+    return number(amount, 3)

@@ -1,9 +1,9 @@
 """False discoveries and power of the three methods for rate increases, on synthetic grids.
 
-    python benchmarks/increase.py [--grids 12] [--independent-grids 2] [--lines 200]
+    python benchmarks/increase.py [--grids 8] [--independent-grids 2] [--lines 200]
 
 No grid is drawn from the joint model's own likelihood. Each kind is run with no change, and with
-5% of the lines doubling and another 5% tripling. Flags are those for any increase (factor 1).
+4% of the lines each rising 2, 3 and 6 times. Flags are those for any increase (factor 1).
 """
 
 import argparse
@@ -17,7 +17,7 @@ import bayes_outage as bo
 from bayes_outage.inference.settings import child_seed
 from bayes_outage.network.districts import district_matrix
 
-CHANGED_SHARE = 0.05
+PLANTED, PLANTED_SHARE = (2, 3, 6), 0.04
 # Earlier and later years: those of Zhou's study, and those of a five-year log.
 SPANS = ((7, 7), (3, 2))
 # A probability needs fewer draws than an interval does.
@@ -28,11 +28,16 @@ def lognormal(sd, size, rng):
     return rng.lognormal(-(sd**2) / 2, sd, size)
 
 
-def rough_years(mean, shares, later, rng):
+def mild_years(mean, shares, later, rng, line_sd=0.3):
     """Good and bad years of each line, each district and the system."""
     districts = shares @ lognormal(0.35, (shares.shape[1], len(later)), rng)
     system = lognormal(0.2, len(later), rng)
-    return rng.poisson(mean * lognormal(0.6, mean.shape, rng) * districts * system)
+    return rng.poisson(mean * lognormal(line_sd, mean.shape, rng) * districts * system)
+
+
+def rough_years(mean, shares, later, rng):
+    """The same, with each line's own years twice as uneven."""
+    return mild_years(mean, shares, later, rng, line_sd=0.6)
 
 
 def episodes(mean, shares, later, rng):
@@ -50,7 +55,7 @@ def disasters(mean, shares, later, rng):
     return rough_years(mean, shares, later, rng)
 
 
-KINDS = (rough_years, episodes, disasters)
+KINDS = (mild_years, rough_years, episodes, disasters)
 
 
 def simulate(template, kind, span, changed, rng):
@@ -60,8 +65,8 @@ def simulate(template, kind, span, changed, rng):
     later = np.arange(len(years)) >= span[0]
     factor = np.ones(len(lines))
     if changed:
-        doubled, tripled = rng.choice(len(lines), (2, round(CHANGED_SHARE * len(lines))), False)
-        factor[doubled], factor[tripled] = 2, 3
+        planted = np.repeat(PLANTED, round(PLANTED_SHARE * len(lines)))
+        factor[rng.choice(len(lines), len(planted), replace=False)] = planted
     rate = 0.6 * lognormal(0.9, len(lines), rng)  # the mean and spread that Zhou reports
     crosses = district_matrix(lines)[1].toarray()
     shares = crosses / crosses.sum(axis=1, keepdims=True)
@@ -77,9 +82,10 @@ def score(table, truth):
     for method, rows in table.join(truth, on="line").groupby("method", sort=False):
         flagged, factor = rows["flagged"], rows["true_factor"]
         false = (flagged & (factor == 1)).sum()
-        found = {"method": method, "false_flags": false, "fdr": false / max(flagged.sum(), 1)}
+        found = {"method": method, "flags": flagged.sum(), "false_flags": false}
+        found |= {"fdr": false / max(flagged.sum(), 1)}
         found["any_false_decrease"] = float(rows["decrease_flagged"].any())
-        for name, planted in (("x2", factor == 2), ("x3", factor == 3)):
+        for name, planted in ((f"x{size}", factor == size) for size in PLANTED):
             for suffix, among in (("", planted), ("_busy", planted & (rows["true_rate"] >= 1))):
                 found |= {
                     f"{name}{suffix}": among.sum(),
@@ -92,19 +98,20 @@ def summarise(scores, by):
     groups = scores.groupby(by, sort=False)
     table = groups.agg(
         grids=("fdr", "size"),
+        flags=("flags", "mean"),
         false_flags=("false_flags", "mean"),
         fdr=("fdr", "mean"),
         fdr_se=("fdr", "sem"),
         any_false_decrease=("any_false_decrease", "mean"),
     )
-    for name in ("x2", "x3", "x2_busy", "x3_busy"):
+    for name in (f"x{size}{suffix}" for suffix in ("", "_busy") for size in PLANTED):
         table[f"power_{name}"] = groups[f"hit_{name}"].sum() / groups[name].sum()
     return table.sort_index().to_string(float_format="{:.3f}".format, na_rep="")
 
 
 def main():
     parser = argparse.ArgumentParser(description=__doc__.splitlines()[0])
-    parser.add_argument("--grids", type=int, default=12, help="of each kind, span and change")
+    parser.add_argument("--grids", type=int, default=8, help="of each kind, span and change")
     parser.add_argument("--independent-grids", type=int, default=2, help="that method is slower")
     parser.add_argument("--lines", type=int, default=200)
     parser.add_argument("--seed", type=int, default=1)
@@ -124,9 +131,9 @@ def main():
             records, split, factors=1, methods=methods, sampling=SAMPLING, seed=seed
         )
         rows += [case | found for found in score(result.table, truth)]
+        if options.out:
+            pd.DataFrame(rows).to_csv(options.out, index=False)
     scores = pd.DataFrame(rows)
-    if options.out:
-        scores.to_csv(options.out, index=False)
     print("fdr: the mean share of false flags. busy: lines with at least one outage a year.\n")
     print(summarise(scores, ["changed", "years", "method"]), end="\n\n")
     print(summarise(scores[scores["method"] == "joint"], ["changed", "kind"]))

@@ -125,7 +125,7 @@ def _decimal_years(times: ArrayLike) -> Array:
     """Years since 1970, so that each calendar year counts as 1, as it does in the records."""
     moments = np.asarray(times, dtype="datetime64[us]")
     year = moments.astype("datetime64[Y]")
-    begins, ends = year.astype(moments.dtype), (year + 1).astype(moments.dtype)
+    begins, ends = (y.astype(moments.dtype) for y in (year, year + np.timedelta64(1, "Y")))
     return np.asarray(year.astype(float) + (moments - begins) / (ends - begins))
 
 

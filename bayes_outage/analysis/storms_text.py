@@ -55,8 +55,8 @@ def sentence(system: pd.DataFrame, causes: pd.DataFrame, weather: Weather, inter
     words = (
         f"In storms, lines failed {_round(ratio['estimate'])} times as often as in other weather "
         f"({100 * interval:g}% interval {_round(ratio['lower'])} to {_round(ratio['upper'])}): "
-        f"{_round(storm['estimate'])} against {_round(other['estimate'])} outages per line and year of "
-        f"that weather. Storms took {_round(100 * share)}% of the time and brought "
+        f"{_round(storm['estimate'])} against {_round(other['estimate'])} outages per line and "
+        f"year of that weather. Storms took {_round(100 * share)}% of the time and brought "
         f"{storm['outages']:,} of {storm['outages'] + other['outages']:,} outages."
     )
     if ratio["lower"] <= 1 <= ratio["upper"]:

@@ -114,7 +114,7 @@ def test_table_ii_is_flagged_among_steady_lines_by_the_papers_rule():
     counts = TABLE_II | {f"L{i}": row for i, row in enumerate(steady)}
     result = bo.increase(from_counts(counts), 2018, sampling=QUICK, seed=1)
     assert rows_of(result, "independent").loc[list(TABLE_II), "flagged"].all()
-    assert rows_of(result, "joint").loc["151", "flagged"]
+    assert set(rows_of(result, "joint").index[:3]) == set(TABLE_II)
     assert any("No district is given" in note for note in result.notes)
 
 

@@ -156,19 +156,26 @@ def _given_rates(
 def _by_method(rates: _Rates, times: RepairTimes, interval: float) -> AvailabilityResult:
     group = rates.group
     assert group is not None
-    figures = {m: long_run(group, draws, times.hours) for m, draws in rates.by_method.items()}
-    if "bayesian" in figures and times.durations is not None:
-        figures["known_repair"] = long_run(group, rates.draws, times.hours.mean(axis=0))
-    methods = [method for method in BASIS if method in figures]
+    answer, *others = rates.by_method
+    figures = {answer: long_run(group, rates.draws, times.hours)}
+    # Doubt about repair times would swamp the differences between estimates of the rates.
+    mean_hours, uncertain = times.hours.mean(axis=0), times.durations is not None
+    if uncertain:
+        figures["exact_repair"] = long_run(group, rates.draws, mean_hours)
+    figures |= {method: long_run(group, rates.by_method[method], mean_hours) for method in others}
+    methods = list(figures)
     table = pd.concat([summary(figures[m], interval) for m in methods], ignore_index=True)
     headline = table.iloc[0].to_dict()
     table.insert(0, "method", methods)
     table.insert(1, "basis", [BASIS[method] for method in methods])
+    table.insert(
+        2, "repair_times", ["uncertain" if uncertain else "exact"] + ["exact"] * len(methods[1:])
+    )
     lines = pd.DataFrame(
         {
             "line": rates.lines,
             "rate_mean": rates.draws.mean(axis=0),
-            "repair_hours_mean": times.hours.mean(axis=0),
+            "repair_hours_mean": mean_hours,
         }
     )
     return AvailabilityResult(

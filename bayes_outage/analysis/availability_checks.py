@@ -17,7 +17,7 @@ from bayes_outage.reliability.markov import Floats
 # By `method`, the words of the table and the figure.
 BASIS = {
     "bayesian": "Fitted rates",
-    "known_repair": "Fitted rates, repair times taken as exact",
+    "exact_repair": "The same rates, with exact repair times",
     "conventional": "Own counts, with Poisson error",
     "basic": "Own counts, with their yearly spread",
     "pooled": "One average rate for all lines",

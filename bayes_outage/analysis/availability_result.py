@@ -46,6 +46,7 @@ class AvailabilityResult(Result):
     headings: ClassVar[Mapping[str, str]] = {
         "line": "Line",
         "basis": "Based on",
+        "repair_times": "Repair times taken as",
         "unavailability_minutes_mean": "Unavailable (minutes a year)",
         "unavailability_minutes_lower": "Low (minutes a year)",
         "unavailability_minutes_upper": "High (minutes a year)",
@@ -109,4 +110,7 @@ def summary(figures: LongRun, interval: float) -> pd.DataFrame:
         values = (*values[:2], values[2][figures.frequency > 0])
     with np.errstate(invalid="ignore"):
         parts = [summarise(v, interval, f"{q}_") for q, v in zip(QUANTITIES, values, strict=True)]
-    return pd.concat(parts, axis=1)
+    table = pd.concat(parts, axis=1)
+    # Weighting the draws by their failures makes frequency times duration equal the downtime.
+    means = LongRun(*(np.atleast_1d(array.mean(axis=0)) for array in figures))
+    return table.assign(duration_hours_mean=means.duration_hours)

@@ -31,6 +31,7 @@ def plot_intervals(table: pd.DataFrame, label: str, ax: Axes | None = None) -> A
     bars = ": mean and interval" if (high > low).any() else ""
     ax.set(xlabel=MINUTES_LABEL + bars, ylim=(len(table) - 0.5, -0.5))
     ax.set_xlim(left=0)
+    ax.xaxis.set_major_formatter("{x:,g}")
     return ax
 
 
@@ -40,7 +41,7 @@ def plot_unavailability_density(
     """The density of each set of draws of minutes a year. An exact figure is a dashed line."""
     ax = axes(ax)
     right = 1.3 * max(max(np.quantile(v, 0.9), v.mean()) for v in draws.values()) or 1.0
-    edges = np.linspace(0, right, 61)
+    edges = np.linspace(0, right, 41)
     for (label, values), colour in zip(draws.items(), cycle((*SERIES, INK)), strict=False):
         if np.ptp(values) <= 1e-9 * right:
             ax.axvline(values[0], color=colour, linestyle="--", label=literal(label))

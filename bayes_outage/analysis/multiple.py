@@ -108,7 +108,7 @@ def multiple(
     """
     check_probability("interval", interval)
     seed, timing = resolve_seed(seed), Timing(common_mode_minutes, dependent_minutes)
-    day = None if split is None else as_date(split)
+    day = None if split is None else as_date(split, "--split")
     known = records if day is None else earlier_records(records, day)
     lines = None if group is None else _group(group, known)
     related = read_relations(relations, records.lines).among(known.lines.index)

@@ -4,7 +4,8 @@ from __future__ import annotations
 
 from abc import ABC, abstractmethod
 from collections.abc import Hashable, Iterable, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
+from functools import cached_property
 from typing import TypeAlias
 
 import numpy as np
@@ -53,7 +54,7 @@ class Stream:
     hours: Floats
 
     def times(self, factor: Floats | float) -> Stream:
-        return replace(self, rate=self.rate * factor)
+        return Stream(self.rate * factor, self.adverse_share, self.hours)
 
 
 def merged(streams: Iterable[Stream]) -> Stream:
@@ -61,13 +62,14 @@ def merged(streams: Iterable[Stream]) -> Stream:
     first, *rest = streams
     if not rest:
         return first
-    rate = first.rate + sum(stream.rate for stream in rest)
-    adverse_share, hours = first.adverse_share, first.hours
-    for stream in rest:
-        weight = stream.rate / np.where(rate > 0, rate, 1)
-        adverse_share = adverse_share + weight * (stream.adverse_share - first.adverse_share)
-        hours = hours + weight * (stream.hours - first.hours)
-    return Stream(rate, adverse_share.clip(0, 1), hours)
+    rate, adverse, downtime = np.zeros((3, len(first.rate)))
+    for stream in (first, *rest):
+        rate += stream.rate
+        adverse += stream.rate * stream.adverse_share
+        downtime += stream.rate * stream.hours
+    some = downtime > 0
+    np.divide(adverse, rate, out=adverse, where=some)
+    return Stream(rate, adverse, np.divide(downtime, rate, out=first.hours.copy(), where=some))
 
 
 @dataclass(frozen=True, eq=False)
@@ -172,7 +174,14 @@ class Rates(ABC):
         return Chain(events, None, self.dependent_hours)
 
     def _whole(self, line: str) -> Stream:
-        return merged([self.primary(line), *self._from_outside((line,)).get((line,), [])])
+        if line not in self._wholes:
+            brought = self._from_outside((line,)).get((line,), [])
+            self._wholes[line] = merged([self.primary(line), *brought])
+        return self._wholes[line]
+
+    @cached_property
+    def _wholes(self) -> dict[str, Stream]:
+        return {}
 
     def _dependent(self, primary: str, line: str) -> Floats:
         direct = self.relations.dependent_exposure(primary, line) == DIRECT
@@ -187,7 +196,8 @@ class Rates(ABC):
         brought: dict[Lines, list[Stream]] = {}
         outside = {other for line in lines for other in self.relations.related_to(line)}
         for primary in sorted(outside.difference(lines)):
-            cause = replace(self.primary(primary), hours=self.dependent_hours)
+            outages = self.primary(primary)
+            cause = Stream(outages.rate, outages.adverse_share, self.dependent_hours)
             if opened := self._opened(primary, lines):
                 brought.setdefault(opened, []).append(cause)
             for line in lines:

@@ -31,7 +31,7 @@ class Term(NamedTuple):
 
 @dataclass(frozen=True, eq=False)
 class Block:
-    """Rows of one kind: their counts, exposure, and a quantity for each term that applies."""
+    """Rows of one kind: counts, exposure, and each row's terms with its intercept first."""
 
     counts: Floats
     years: Floats
@@ -104,7 +104,9 @@ def fit_blocks(
         for block, own in zip(blocks, terms, strict=True)
     ]
     every = [term for own in terms for term in own]
+    first = {term: next(iter(row)) for block in blocks for row in block.quantities for term in row}
     data = RegressionData(
+        intercept=np.array([every.index(first[term]) for term in every]),
         counts=np.concatenate([block.counts for block in blocks]),
         years=np.concatenate([block.years for block in blocks]),
         quantities=block_diag(*matrices),

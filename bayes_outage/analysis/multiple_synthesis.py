@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Iterator
 from dataclasses import dataclass
+from functools import cached_property
 from typing import Any
 
 import numpy as np
@@ -53,7 +54,11 @@ class SynthesisedRates(Rates):
     chances: dict[tuple[str, str], Floats]
 
     def primary(self, line: str) -> Stream:
-        return self.unshared(line, (line,), {})
+        return self._primaries[line]
+
+    @cached_property
+    def _primaries(self) -> dict[str, Stream]:
+        return {line: self.unshared(line, (line,), {}) for line in self.own}
 
     def shared(self, lines: Lines) -> dict[Lines, Stream]:
         pairs = self.relations.pairs_among(lines)

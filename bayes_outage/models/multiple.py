@@ -10,7 +10,7 @@ own rate is integrated out, which leaves a negative binomial.
 from __future__ import annotations
 
 from dataclasses import dataclass
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 from numpy.typing import NDArray
@@ -31,6 +31,7 @@ class RegressionData:
         quantities: (row, term), none negative and some positive in each row.
         kind: Which shape parameter each row takes.
         guess, family: For each term, its prior median and the terms it is pooled with.
+        intercept: For each term, the term that is 1 in every row where it applies.
     """
 
     counts: NDArray[np.float64]
@@ -39,6 +40,7 @@ class RegressionData:
     kind: NDArray[np.int64]
     guess: NDArray[np.float64]
     family: NDArray[np.int64]
+    intercept: NDArray[np.int64]
 
 
 def build_multiple_model(data: RegressionData) -> pm.Model:
@@ -64,9 +66,37 @@ def build_multiple_model(data: RegressionData) -> pm.Model:
         family = pm.Data("term_family", data.family, dims="term")
 
         shift = pm.Normal("family_shift", 0, FAMILY_SD, dims="family")
-        coefficient = pm.LogNormal("coefficient", log_guess + shift[family], TERM_SD, dims="term")
+        log_coefficient = _log_coefficients(data, log_guess)
+        prior = pm.Normal.dist(log_guess + shift[family], TERM_SD)
+        pm.Potential("coefficient_prior", pm.logp(prior, log_coefficient).sum())
+        coefficient = pm.Deterministic("coefficient", pt.exp(log_coefficient), dims="term")
         shape = pm.LogNormal("shape", np.log(SHAPE_MEDIAN), SHAPE_SD, dims="kind")
         expected = (quantities * coefficient).sum(axis=1) * years
-        each = pm.logp(pm.NegativeBinomial.dist(mu=expected, alpha=shape[kind]), counts)
+        # The negative binomial, less the factorial of the count, which no parameter touches.
+        each = (
+            pt.gammaln(counts + shape[kind])
+            + (shape * pt.log(shape) - pt.gammaln(shape))[kind]
+            + counts * pt.log(expected)
+            - (counts + shape[kind]) * pt.log(expected + shape[kind])
+        )
         pm.Potential("likelihood", pt.sum(weight * each))
     return model
+
+
+def _log_coefficients(data: RegressionData, log_guess: Any) -> Any:
+    """Sample each sum of terms as its typical total and its terms' ratios to the intercept.
+
+    Where lengths hardly vary the data fix only the total, and the coefficients themselves would
+    lie on a bent ridge that NUTS cannot follow. The change of variables has a Jacobian of 1.
+    """
+    import pymc as pm
+    import pytensor.tensor as pt
+
+    typical = data.quantities.sum(axis=0) / data.quantities[:, data.intercept].sum(axis=0)
+    in_total = pm.Data("in_total", (data.intercept[:, None] == data.intercept) * typical)
+    intercept = pm.Data("intercept", data.intercept, dims="term")
+    is_slope = pm.Data("is_slope", 1.0 * (data.intercept != np.arange(len(typical))), dims="term")
+
+    free = pm.Flat("total_or_ratio", dims="term") + log_guess
+    log_ratio = is_slope * (free - log_guess[intercept])
+    return free[intercept] + log_ratio - pt.log((in_total * pt.exp(log_ratio)).sum(axis=1))

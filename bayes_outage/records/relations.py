@@ -71,14 +71,7 @@ class Relations:
 
     def dependent_exposure(self, primary: str, line: str) -> str:
         """How `line` is exposed to a dependent outage when `primary` fails."""
-        exposures = self.between(primary, line)
-        if any(exposure.exposed == line for exposure in exposures):
-            return DIRECT
-        # Seen from its other side, a breaker with direct exposure is an ordinary one.
-        found = {INDIRECT if e.relation == DIRECT else e.relation for e in exposures}
-        if found.isdisjoint({TERMINAL, GEOGRAPHIC}) and PARALLEL in found:
-            found.add(TERMINAL)
-        return next((e for e in PASSIVE_EXPOSURES if e in found), PROXIMITY if found else UNRELATED)
+        return self._dependent.get((primary, line), UNRELATED)
 
     def related_to(self, line: str) -> tuple[str, ...]:
         return self._related.get(line, ())
@@ -89,6 +82,14 @@ class Relations:
     def among(self, lines: Iterable[str]) -> Relations:
         kept = set(lines)
         return replace(self, pairs={p: e for p, e in self.pairs.items() if kept.issuperset(p)})
+
+    @cached_property
+    def _dependent(self) -> dict[Pair, str]:
+        return {
+            (primary, line): _dependent_exposure(exposures, line)
+            for pair, exposures in self.pairs.items()
+            for primary, line in (pair, pair[::-1])
+        }
 
     @cached_property
     def _related(self) -> dict[str, tuple[str, ...]]:
@@ -143,6 +144,16 @@ def read_relations(source: Source | None, lines: pd.DataFrame) -> Relations:
         for pair in sorted(pairs)
     }
     return Relations(closest_first, (note,))
+
+
+def _dependent_exposure(exposures: tuple[Exposure, ...], line: str) -> str:
+    if any(exposure.exposed == line for exposure in exposures):
+        return DIRECT
+    # Seen from its other side, a breaker with direct exposure is an ordinary one.
+    found = {INDIRECT if e.relation == DIRECT else e.relation for e in exposures}
+    if PARALLEL in found and GEOGRAPHIC not in found:
+        found.add(TERMINAL)
+    return next((exposure for exposure in PASSIVE_EXPOSURES if exposure in found), PROXIMITY)
 
 
 def _inferred(lines: pd.DataFrame) -> Iterator[tuple[Pair, Exposure]]:

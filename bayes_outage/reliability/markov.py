@@ -121,10 +121,10 @@ def solve(
     """
     from bayes_outage.reliability.markov_kernel import steady_state
 
-    events, dependent_repair = checked(events, weather, dependent_hours)
-    units = units_of(events)
+    events, dependent_repair = _checked(events, weather, dependent_hours)
+    units = _units_of(events)
     space = state_space(len(units), tuple(_shape(event, units) for event in events))
-    inside = membership(conditions, units)
+    inside = _membership(conditions, units)
     entering = (inside[:, space.moves[:, 1]] & ~inside[:, space.moves[:, 0]]).astype(float)
     switch = _switching(weather)
 
@@ -140,12 +140,12 @@ def solve(
     return Indices(probability.T, frequency.T, len(space.out) * len(switch))
 
 
-def units_of(events: Sequence[Event]) -> list[Hashable]:
+def _units_of(events: Sequence[Event]) -> list[Hashable]:
     """Every unit that `events` name, in order of appearance."""
     return list(dict.fromkeys(u for event in events for u in (*event.units, *event.dependents)))
 
 
-def membership(conditions: Sequence[Condition], units: Sequence[Hashable]) -> NDArray[np.bool_]:
+def _membership(conditions: Sequence[Condition], units: Sequence[Hashable]) -> NDArray[np.bool_]:
     """Whether each condition holds, by (condition, bit mask of the units that are out)."""
     for condition in conditions:
         for unit in condition.units if isinstance(condition, Out) else ():
@@ -159,7 +159,7 @@ def membership(conditions: Sequence[Condition], units: Sequence[Hashable]) -> ND
     return np.array(held, dtype=bool).reshape(len(conditions), len(sets))
 
 
-def checked(
+def _checked(
     events: Sequence[Event], weather: WeatherStates | None, dependent_hours: ArrayLike
 ) -> tuple[list[Event], Floats]:
     """`events` and `dependent_hours` with each number valid, and spread to one value a draw."""

@@ -35,4 +35,6 @@ from .reliability.arrangement import parallel as parallel
 from .reliability.arrangement import series as series
 from .report.page import write_report as write_report
 from .results.result import Result as Result
+from .synthetic.grid import SyntheticGrid as SyntheticGrid
 from .synthetic.grid import synthetic_grid as synthetic_grid
+from .synthetic.sample import sample_grid as sample_grid

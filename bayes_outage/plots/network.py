@@ -42,7 +42,7 @@ def plot_network(
     from matplotlib.collections import LineCollection
     from matplotlib.colors import LinearSegmentedColormap, Normalize
 
-    lines = drawable(lines).assign(rate=rates).dropna(subset="rate").sort_values("rate")
+    lines = drawable(lines.assign(rate=rates)).dropna(subset="rate").sort_values("rate")
     if lines.empty:
         raise InputError("No line has a rate and two end buses. Add from_bus and to_bus columns.")
     # In order of name, so that a refit with other rates keeps the same map.
@@ -95,7 +95,7 @@ def _annotate(
     ax: Axes, middles: pd.DataFrame, districts: pd.Series, labels: Mapping[str, str]
 ) -> None:
     """Numbered discs on the labelled lines, then district names wherever there is room."""
-    reach = 0.035 * float(np.ptp(middles.to_numpy(), axis=0).max())
+    reach = 0.035 * max(ax.dataLim.size)
     taken: list[complex] = []
 
     def put(text: str, x: float, y: float, **style: Any) -> None:

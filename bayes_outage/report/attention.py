@@ -4,6 +4,7 @@ from collections.abc import Collection, Iterator
 from dataclasses import dataclass
 
 import pandas as pd
+from scipy.special import bdtr
 
 from bayes_outage.analysis.causes import NO_CAUSE
 from bayes_outage.records.wording import counted
@@ -14,6 +15,7 @@ from bayes_outage.report.words import LIKELY, VERY_LIKELY, number
 MOST_LISTED = 6
 _FEWEST_FOR_A_PATTERN = 4
 _CLEARLY_MORE = 1.25
+_RECENT_YEARS, _REMARKABLE = 2, 0.025
 _NOT_CAUSES = {NO_CAUSE, "unknown"}
 
 
@@ -71,19 +73,18 @@ def describe(row: pd.Series) -> str:
 
 
 def _against_peers(row: pd.Series, comparisons: Comparisons) -> Iterator[str]:
-    peers = f"lines of its {comparisons.peers_by}"
     ratio = row["rate_mean"] / row["peer_rate"]
     if row["outages"] == 0:
-        yield "No outage recorded: the estimate rests on similar lines."
+        yield "No outage recorded: the estimate rests on other lines."
     elif pd.isna(ratio):
         recorded = counted(row["outages"], "outage")
         yield f"{recorded} recorded, or {number(row['conventional_rate'])} a year."
     elif row["chance_above_peers"] >= VERY_LIKELY and ratio >= _CLEARLY_MORE:
-        yield f"About {number(ratio)} times the rate of {peers}."
+        yield f"{number(ratio)} times the rate of similar lines."
     elif row["peer_rate"] >= _CLEARLY_MORE * comparisons.average:
-        yield f"{peers.capitalize()} fail more; it is not clearly worse than they are."
+        yield f"Its {comparisons.peers_by} may explain it: similar lines fail often."
     else:
-        yield f"Not clearly worse than {peers}."
+        yield "Not clearly worse than similar lines."
 
 
 def _pattern(line: str, history: History) -> Iterator[str]:
@@ -92,12 +93,26 @@ def _pattern(line: str, history: History) -> Iterator[str]:
     total = int(yearly.sum())
     if total < _FEWEST_FOR_A_PATTERN:
         return
-    if len(yearly) >= 3 and yearly.max() > total / 2:
-        yield f"{yearly.max():.0f} of its {total} outages fell in {yearly.idxmax()}."
+    yield from _timing(yearly, history.years.loc[line].dropna())
     causes = history.events.loc[history.events["line"] == line, "cause"].value_counts()
     named = causes[~causes.index.str.casefold().isin(_NOT_CAUSES)]
     if len(named) and named.iloc[0] >= max(2, total / 5):
         which = "Commonest cause" if named.iloc[0] == causes.iloc[0] else "Commonest known cause"
         yield f"{which}: {named.index[0]} ({named.iloc[0]} of {total})."
     elif causes.sum() - named.sum() > total / 2 and set(causes.index) != {NO_CAUSE}:
-        yield f"The cause is unknown for {causes.sum() - named.sum()} of {total} outages."
+        yield f"Cause unknown for {causes.sum() - named.sum()} of {total}."
+
+
+def _timing(outages: pd.Series, years: pd.Series) -> Iterator[str]:
+    """Say so if the average over the period hides a single bad year, or a recent change."""
+    total, recent = int(outages.sum()), int(outages.tail(_RECENT_YEARS).sum())
+    share = years.tail(_RECENT_YEARS).sum() / years.sum()
+    lately = f"of its {total} outages came since the start of {outages.index[-_RECENT_YEARS:][0]}."
+    if len(outages) >= 3 and outages.max() > total / 2:
+        yield f"{outages.max():.0f} of its {total} outages came in {outages.idxmax()}."
+    elif len(outages) <= _RECENT_YEARS:
+        return
+    elif bdtr(recent, total, share) < _REMARKABLE:
+        yield f"{f'Only {recent}' if recent else 'None'} {lately}"
+    elif bdtr(total - recent, total, 1 - share) < _REMARKABLE:
+        yield f"{recent} {lately}"

@@ -19,12 +19,15 @@ _STILL_OUT = -1
 
 @dataclass(frozen=True, eq=False)
 class History:
-    """Attributes:
-    outages: Lines by years, NaN when not in service; no columns for bare totals.
-    events: ``line``, ``start``, ``minutes`` and ``cause`` of the counted outages, in order.
+    """What happened to each line.
+
+    Attributes:
+        outages, years: Lines by years, NaN when not in service; no columns for bare totals.
+        events: ``line``, ``start``, ``minutes`` and ``cause`` of the counted outages, in order.
     """
 
     outages: pd.DataFrame
+    years: pd.DataFrame
     events: pd.DataFrame
 
     def recent(self, line: str) -> list[tuple[str, int | None]]:
@@ -34,8 +37,11 @@ class History:
 
 
 def line_history(records: Records) -> History:
-    outages = records.counts.pivot(index="line", columns="period", values="outages")
-    outages = outages.drop(columns=0) if records.periods == [0] else outages
+    def by_year(values: str) -> pd.DataFrame:
+        table = records.counts.pivot(index="line", columns="period", values=values)
+        table = table.drop(columns=0) if records.periods == [0] else table
+        return table.rename(columns=lambda year: period_label(records, year))
+
     log = records.outages
     events = pd.DataFrame(
         {
@@ -45,7 +51,7 @@ def line_history(records: Records) -> History:
             "cause": cause_labels(log["cause"]),
         }
     )
-    return History(outages.rename(columns=lambda year: period_label(records, year)), events)
+    return History(by_year("outages"), by_year("years"), events)
 
 
 def period_label(records: Records, period: int) -> str:
@@ -64,7 +70,6 @@ def table_data(lines: pd.DataFrame, history: History, worse: Collection[str]) ->
         "upper": "rate_upper",
         "high": "chance_high",
         "peers": "peer_rate",
-        "worth": "equivalent_years",
     }
     columns: dict[str, list[Any]] = {
         key: [None if np.isnan(value) else float(f"{value:.6g}") for value in lines[column]]

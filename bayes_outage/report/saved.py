@@ -41,8 +41,9 @@ class SavedResult:
     changed: tuple[str, ...]
 
     @property
-    def figure(self) -> bytes | None:
-        return self.intact.get(f"{self.name}.png")
+    def figures(self) -> list[bytes]:
+        """By name, which puts the main figure first."""
+        return [self.intact[name] for name in sorted(self.intact) if name.endswith(".png")]
 
 
 def read_saved(folder: Path) -> tuple[list[SavedResult], list[str]]:

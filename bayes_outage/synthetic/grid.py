@@ -12,7 +12,6 @@ from numpy.typing import NDArray
 
 from bayes_outage.errors import check_positive, check_whole
 from bayes_outage.records.dataset import Records
-from bayes_outage.records.limits import MOST_YEARS
 from bayes_outage.records.read import read_lines, read_records
 from bayes_outage.records.screening import Screening
 from bayes_outage.records.tables import Source
@@ -124,9 +123,9 @@ def synthetic_grid(
             35 years old at the start of the window.
     """
     check_whole("n_lines", n_lines, 1)
-    check_whole("years", years, 1, MOST_YEARS)
+    check_whole("years", years, 1, 100)
     check_whole("seed", seed, 0)
-    check_whole("last_year", last_year, 1950, 2200)
+    check_whole("last_year", last_year, 1900 + years, 2100)
     check_positive("worsening_factor", worsening_factor)
     check_positive("bad_subgroup_factor", bad_subgroup_factor)
     calendar = Calendar(last_year - years + 1, years)

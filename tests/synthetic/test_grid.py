@@ -12,7 +12,7 @@ LIMIT = 4  # standard errors
 
 @pytest.fixture(scope="module")
 def long_run():
-    return bo.synthetic_grid(n_lines=120, years=150, seed=3)
+    return bo.synthetic_grid(n_lines=200, years=100, seed=3)
 
 
 @pytest.fixture(scope="module")

@@ -2,7 +2,7 @@
 // Users' text goes in as text nodes, never as markup.
 "use strict";
 
-const FIRST_ROWS = 25;
+const FIRST_ROWS = 20;
 const MORE_ROWS = 500;
 const MISSING = "–";
 const STILL_OUT = -1;
@@ -51,8 +51,8 @@ function duration(minutes) {
 }
 
 function detailRow(line) {
-  const facts = [`The estimate is as precise as ${format(line.worth)} years of this line's own record.`];
-  if (line.peers !== null) facts.push(`Similar lines have ${format(line.peers, 2)} outages a year.`);
+  const facts = [`Its own record: ${format(line.outages / line.years, 2)} outages a year.`];
+  if (line.peers !== null) facts.push(`Similar lines: ${format(line.peers, 2)}.`);
   const years = line.history.map((count, i) => `${data.periods[i]}: ${count ?? "not in service"}`);
   const cell = element("td", "", element("p", "", facts.join(" ")));
   if (years.length) cell.append(element("p", "", `Outages in ${years.join(" · ")}`));

@@ -31,7 +31,7 @@ _POLL_SECONDS = 0.05
 
 @dataclass(frozen=True, eq=False)
 class Chain:
-    """The kept variables and the sampler's statistics, each by (draw, ...)."""
+    """The kept variables by (draw, ...), and the sampler's statistics for every step."""
 
     draws: list[NDArray[Any]]
     stats: dict[str, NDArray[Any]]
@@ -62,7 +62,7 @@ def run_chains(
                 continue
             running.pop(0)
             launch()
-            yield _expanded(program, trace)
+            yield _expanded(program, trace, sampling.thin)
     finally:
         for sampler in running:
             with suppress(Exception):  # the one that failed has nothing left to cancel
@@ -96,7 +96,7 @@ def _start(program: Program, sampling: Sampling, seed: int, steps: list[int]) ->
     )
     return nutpie.sample(
         compiled,
-        draws=sampling.draws,
+        draws=sampling.draws * sampling.thin,
         tune=sampling.tune,
         chains=1,
         cores=1,
@@ -108,8 +108,8 @@ def _start(program: Program, sampling: Sampling, seed: int, steps: list[int]) ->
     )
 
 
-def _expanded(program: Program, trace: Any) -> Chain:
-    positions = group(trace, "posterior")["position"].to_numpy()[0]
+def _expanded(program: Program, trace: Any, thin: int) -> Chain:
+    positions = group(trace, "posterior")["position"].to_numpy()[0, ::thin]
     draws = [np.empty((len(positions), *v.shape), v.dtype) for v in program.expand(positions[0])]
     for index, position in enumerate(positions):
         for column, value in zip(draws, program.expand(position), strict=True):

@@ -23,8 +23,12 @@ class Diagnostics:
     divergences: int
 
     @property
+    def mixed(self) -> bool:
+        return self.max_r_hat <= MOST_R_HAT and self.min_ess >= LEAST_ESS
+
+    @property
     def converged(self) -> bool:
-        return self.max_r_hat <= MOST_R_HAT and self.min_ess >= LEAST_ESS and not self.divergences
+        return self.mixed and not self.divergences
 
     @property
     def sentence(self) -> str:

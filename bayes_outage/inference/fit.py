@@ -1,5 +1,6 @@
 """Fitting a rate model."""
 
+from functools import partial
 from pathlib import Path
 
 import numpy as np
@@ -7,14 +8,13 @@ import xarray as xr
 from threadpoolctl import threadpool_limits
 
 from bayes_outage.errors import InputError, check_probability
-from bayes_outage.inference.diagnostics import diagnose
 from bayes_outage.inference.executors import Scheduler
-from bayes_outage.inference.nuts import run_nuts
+from bayes_outage.inference.nuts import sample
 from bayes_outage.inference.posterior import Posterior
 from bayes_outage.inference.predictive import draw_rates
 from bayes_outage.inference.settings import Sampling, child_seed, resolve_seed
 from bayes_outage.inference.stacks import import_arviz
-from bayes_outage.models.inputs import model_inputs
+from bayes_outage.models.inputs import Inputs, model_inputs
 from bayes_outage.models.spec import ModelSpec, model_spec
 from bayes_outage.records.dataset import Records
 
@@ -54,29 +54,39 @@ def fit(
         raise InputError("Every parameter is fixed, so there is nothing to sample. Free one prior.")
     names = (variable.name for variable in (*pymc_model.free_RVs, *pymc_model.deterministics))
     keep = [name for name in names if not name.endswith("_z") and name != "expected_rate"]
-    draws, stats = run_nuts(pymc_model, sampling, seed, keep=keep, scheduler=scheduler)
-
-    rates = draw_rates(draws, inputs, np.random.default_rng(child_seed(seed, "rates")))
-    draws["rate"] = xr.DataArray(
-        rates.reshape(sampling.chains, sampling.draws, -1),
-        coords={"line": inputs.coords["line"]},
-        dims=("chain", "draw", "line"),
-        attrs={"units": "outages a year"},
+    samples = sample(
+        pymc_model,
+        sampling,
+        seed,
+        keep=keep,
+        derive=partial(_with_rates, inputs, child_seed(seed, "rates")),
+        # Effects matter only through the rates, which are checked.
+        unchecked=[name for name in keep if name.endswith("_effect")],
+        scheduler=scheduler,
     )
-    # Effects matter only through the rates, which are checked.
-    checked = draws[[name for name in draws.data_vars if not str(name).endswith("_effect")]]
     return Posterior(
-        draws=draws,
-        stats=stats,
+        draws=samples.draws,
+        stats=samples.stats,
         records=records,
         spec=spec,
         terms=inputs.terms,
         sampling=sampling,
         seed=seed,
         interval=interval,
-        diagnostics=diagnose(checked, int(stats["diverging"].sum())),
+        diagnostics=samples.diagnostics,
         notes=notes,
     )
+
+
+def _with_rates(inputs: Inputs, seed: int, draws: xr.Dataset) -> xr.Dataset:
+    rates = draw_rates(draws, inputs, np.random.default_rng(seed))
+    draws["rate"] = xr.DataArray(
+        rates.reshape(draws.sizes["chain"], draws.sizes["draw"], -1),
+        coords={"line": inputs.coords["line"]},
+        dims=("chain", "draw", "line"),
+        attrs={"units": "outages a year"},
+    )
+    return draws
 
 
 def _check_size(records: Records, sampling: Sampling) -> None:

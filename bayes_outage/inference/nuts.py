@@ -3,8 +3,8 @@
 from __future__ import annotations
 
 import logging
-from collections.abc import Iterable, Sequence
-from dataclasses import dataclass
+from collections.abc import Callable, Iterable, Sequence
+from dataclasses import dataclass, replace
 from functools import partial
 from typing import TYPE_CHECKING, Any
 
@@ -49,25 +49,42 @@ def sample(
     seed: int,
     *,
     keep: Sequence[str] | None = None,
+    derive: Callable[[xr.Dataset], xr.Dataset] = lambda draws: draws,
+    unchecked: Sequence[str] = (),
     scheduler: Scheduler = None,
 ) -> Samples:
-    """Sample `model` and check the variables in `keep`: all free and deterministic by default."""
-    draws, stats = run_nuts(model, sampling, seed, keep=keep, scheduler=scheduler)
-    return Samples(draws, stats, diagnose(draws, int(stats["diverging"].sum())))
+    """Sample `model` and check the result.
 
-
-def run_nuts(
-    model: pm.Model,
-    sampling: Sampling | None,
-    seed: int,
-    *,
-    keep: Sequence[str] | None = None,
-    scheduler: Scheduler = None,
-) -> tuple[xr.Dataset, xr.Dataset]:
-    """The draws and the sampler's statistics, not yet checked."""
+    Args:
+        keep: The variables to keep; all free and deterministic ones by default.
+        derive: Adds quantities to the draws before they are checked.
+        unchecked: Kept variables that the checks pass over.
+    """
     import_arviz()
     sampling = sampling or Sampling()
     names = list(keep or [var.name for var in (*model.free_RVs, *model.deterministics)])
+
+    def attempt(settings: Sampling) -> Samples:
+        draws, stats = _run(model, names, settings, seed, scheduler)
+        divergences = int(stats["diverging"].sum())
+        draws = derive(draws)
+        stats = stats.thin(draw=settings.thin).assign_coords(draw=draws["draw"].to_numpy())
+        return Samples(draws, stats, diagnose(draws.drop_vars(unchecked), divergences))
+
+    samples = attempt(sampling)
+    trial = sampling.chains < 2 or sampling.chains * sampling.draws < 2000
+    if samples.diagnostics.converged or trial or not sampling.retry:
+        return samples
+    accept = max(sampling.target_accept, 0.99 if samples.diagnostics.divergences else 0)
+    thin = sampling.thin if samples.diagnostics.mixed else min(3 * sampling.thin, 100)
+    del samples  # two sets of draws need not fit in memory
+    return attempt(replace(sampling, thin=thin, target_accept=accept))
+
+
+def _run(
+    model: pm.Model, names: list[str], sampling: Sampling, seed: int, scheduler: Scheduler
+) -> tuple[xr.Dataset, xr.Dataset]:
+    """The kept draws, and the sampler's statistics before thinning."""
     if sampling.sampler == "pymc":
         return run_all(partial(_with_pymc, model, names, sampling), [seed], scheduler)[0]
     seeds = [child_seed(seed, "chain", chain) for chain in range(sampling.chains)]
@@ -86,7 +103,7 @@ def _with_nutpie(
     from bayes_outage.inference.chains import run_chains
     from bayes_outage.inference.program import compile_model
 
-    steps = len(seeds) * (sampling.tune + sampling.draws)
+    steps = len(seeds) * (sampling.tune + sampling.draws * sampling.thin)
     with progress.progress_bar(steps, progress.wanted(sampling.progress)) as report:
         program = compile_model(model, names)
         # The chains fill the cores. One BLAS thread also keeps sums, and so draws, repeatable.
@@ -113,7 +130,7 @@ def _datasets(
         coords = {dim: list(model.coords[dim]) for dim in dims if model.coords.get(dim) is not None}
         draws[name] = xr.DataArray(array, coords, [*axes, *dims])
     by_name = {name: (list(axes), np.stack([chain[name] for chain in stats])) for name in stats[0]}
-    return draws, xr.Dataset(by_name, axes)
+    return draws, xr.Dataset(by_name, {"chain": axes["chain"]})
 
 
 def _with_pymc(
@@ -130,7 +147,7 @@ def _with_pymc(
     try:
         trace = pm.sample(
             model=model,
-            draws=sampling.draws,
+            draws=sampling.draws * sampling.thin,
             tune=sampling.tune,
             chains=sampling.chains,
             cores=min(sampling.chains, available_cores()),
@@ -145,7 +162,11 @@ def _with_pymc(
     finally:
         logger.setLevel(level)
     draws = group(trace, "posterior")
-    if (draws.sizes["chain"], draws.sizes["draw"]) != (sampling.chains, sampling.draws):
+    if (draws.sizes["chain"], draws.sizes["draw"]) != (
+        sampling.chains,
+        sampling.draws * sampling.thin,
+    ):
         raise KeyboardInterrupt  # PyMC swallows Ctrl-C and returns what it has
     stats = group(trace, "sample_stats")[list(STATS.values())]
-    return draws[names].drop_attrs(), stats.drop_attrs()
+    draws = draws[names].thin(draw=sampling.thin).assign_coords(draw=np.arange(sampling.draws))
+    return draws.drop_attrs(), stats.drop_attrs()

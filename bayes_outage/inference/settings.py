@@ -20,22 +20,28 @@ class Sampling:
     Attributes:
         draws: Draws kept from each chain.
         tune: Warm-up steps of each chain, which are not kept.
+        thin: Steps taken for each draw that is kept.
         target_accept: Raise it towards 1 for smaller steps and fewer divergences.
         sampler: "nutpie", or "pymc" for PyMC's own NUTS.
+        retry: Whether a run that fails its checks is repeated once, longer and with smaller steps.
+            Runs of under 2,000 draws in all are taken to be trials, and are not repeated.
         progress: None shows progress in terminals and Jupyter, and not in pipes.
     """
 
     draws: int = 1000
     tune: int = 600
     chains: int = 4
+    thin: int = 1
     target_accept: float = 0.9
     sampler: str = "nutpie"
+    retry: bool = True
     progress: bool | None = None
 
     def __post_init__(self) -> None:
         check_whole("draws", self.draws, 10, MOST_DRAWS)
         check_whole("tune", self.tune, 10, MOST_DRAWS)
         check_whole("chains", self.chains, 1, MOST_CHAINS)
+        check_whole("thin", self.thin, 1, 100)
         check_probability("target_accept", self.target_accept)
         if self.sampler not in SAMPLERS:
             raise unknown_name("sampler", self.sampler, SAMPLERS)

@@ -28,3 +28,15 @@ def from_groups(groups: dict[str, xr.Dataset]) -> Any:
     if arviz.__version__.startswith("0."):
         return arviz.InferenceData(**groups)
     return xr.DataTree.from_dict(groups)
+
+
+def psis_loo(log_likelihood: xr.DataArray) -> tuple[Any, Any]:
+    """Pointwise elpd and Pareto k, from a log-likelihood by (chain, draw, observation)."""
+    arviz = import_arviz()
+    dataset = log_likelihood.to_dataset(name="outages")
+    fit = from_groups({"posterior": dataset, "log_likelihood": dataset})
+    with warnings.catch_warnings():
+        warnings.filterwarnings("ignore", "Estimated shape parameter")  # returned as Pareto k
+        loo = arviz.loo(fit, pointwise=True)
+    elpd = loo.loo_i if arviz.__version__.startswith("0.") else loo.elpd_i
+    return elpd.to_numpy(), loo.pareto_k.to_numpy()

@@ -64,7 +64,7 @@ FAMILIES = {
             "burstiness": Parameter(
                 Prior("LogNormal", mu=-1.4, sigma=1),
                 POSITIVE,
-                "variance beyond Poisson, per outage",
+                "a typical line's variance beyond Poisson, per outage",
             ),
         },
         settings={"nearest_buses": 6},

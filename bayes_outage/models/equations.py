@@ -43,21 +43,6 @@ def passing_factor(p: Values, data: Values, xp: Any) -> Any:
     return factor
 
 
-def beta_prime_shapes(line_sd: Any, burstiness: Any) -> tuple[Any, Any]:
-    """(a, b) such that odds ~ Gamma(b) / Gamma(a) has mean `burstiness` and relative SD `line_sd`.
-
-    Counts that are negative binomial with these odds have a closed-form marginal, as Poisson
-    counts have with a Gamma rate (Hausman, Hall and Griliches, 1984).
-    """
-    a = 2 + (1 + 1 / burstiness) / line_sd**2
-    return a, burstiness * (a - 1)
-
-
-def gamma_shape(p: Values) -> Any:
-    """The shape of the line's own effect in a model without bursts."""
-    return p["alpha"] if "alpha" in p else p["line_sd"] ** -2
-
-
 def _along_route(by_district: Any, data: Values) -> Any:
     """The average over the districts that each line crosses."""
     by_route = (by_district[..., data["route_district"]] * data["route_share"]).sum(axis=-2)

@@ -92,8 +92,9 @@ def line_inputs(
         coords["district"], routes = _routes(lines)
         arrays |= routes
     if spec.name == "panel" and "network" in terms:
-        network = build_network(lines)
-        buses, miles = nearest_buses(network, int(spec.settings["nearest_buses"]))
+        network = build_network(lines if like is None else pd.concat([like, lines]))
+        nearest = nearest_buses(network, int(spec.settings["nearest_buses"]))
+        buses, miles = (array[:, -len(lines) :] for array in nearest)
         coords["bus"] = list(network.buses)
         arrays |= {"nearest_bus": buses, "nearest_bus_miles": np.minimum(miles, _NOWHERE_MILES)}
     return Inputs(terms, coords, arrays, columns.notes)

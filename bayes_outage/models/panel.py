@@ -33,20 +33,22 @@ def build_panel(inputs: Inputs, spec: ModelSpec, integrated: bool) -> pm.Model:
                 p[name] = pm.Deterministic(name, sd * pm.Normal(f"{term}_z", dims=dims), dims=dims)
         if "network" in inputs.terms:
             p["network_range_miles"] = parameter(spec, "network_range_miles")
-        names = ("line_sd", "burstiness") if "bursts" in inputs.terms else ("line_sd",)
-        own = {name: parameter(spec, name) for name in names}
+        for name in ("line_sd", "burstiness") if "bursts" in inputs.terms else ("line_sd",):
+            p[name] = parameter(spec, name)
 
         expected = for_each_line(equations.expected_rate(p, data, pt))
         expected = pm.Deterministic("expected_rate", expected, dims="line")
         mean = expected * years * equations.passing_factor(p, data, pt)
+        own = likelihoods.own_parameters(p, expected, pt)
         if integrated:
+            axes = ",".join("(l)" if name == "odds" else "(k)" for name in own)
             pm.CustomDist(
                 "outages",
                 mean,
                 *own.values(),
-                logp=partial(_logp, names),
-                random=partial(_random, names),
-                signature=f"(p,l),{','.join('()' for _ in names)}->(p,l)",
+                logp=partial(_logp, tuple(own)),
+                random=partial(_random, tuple(own)),
+                signature=f"(p,l),{axes}->(p,l)",
                 dtype="int64",
                 observed=counts,
                 dims=("period", "line"),
@@ -56,29 +58,28 @@ def build_panel(inputs: Inputs, spec: ModelSpec, integrated: bool) -> pm.Model:
     return model
 
 
-def _logp(names: tuple[str, ...], outages: Any, mean: Any, *own: Any) -> Any:
-    p = dict(zip(names, own, strict=True))
-    return likelihoods.log_marginal(outages, mean, p, pt, pt.gammaln).sum()
+def _logp(names: tuple[str, ...], outages: Any, mean: Any, *values: Any) -> Any:
+    own = dict(zip(names, values, strict=True))
+    return likelihoods.log_marginal(own, outages, mean, pt, pt.gammaln).sum()
 
 
-def _random(names: tuple[str, ...], mean: Any, *own: Any, rng: Any, size: Any) -> Any:
-    p = {name: np.asarray(value) for name, value in zip(names, own, strict=True)}
-    line_effect = likelihoods.draw_line_effect(p, 0, np.zeros(mean.shape[-1]), rng)
-    return likelihoods.draw_counts(p, mean, line_effect, rng)
+def _random(names: tuple[str, ...], mean: Any, *values: Any, rng: Any, size: Any) -> Any:
+    own = dict(zip(names, values, strict=True))
+    line_effect = likelihoods.draw_line_effect(own, 0, np.zeros(mean.shape[-1]), rng)
+    return likelihoods.draw_counts(own, mean, line_effect, rng)
 
 
 def _direct(own: dict[str, Any], expected: Any, mean: Any, counts: Any, cells: Any) -> None:
     """The line's own effect as a variable, with standard distributions throughout."""
     period, line = (pm.Data(f"cell_{n}", i) for n, i in zip(("period", "line"), cells, strict=True))
     mean, counts = mean[period, line], counts[period, line]
-    if "burstiness" in own:
-        a, b = equations.beta_prime_shapes(own["line_sd"], own["burstiness"])
+    if "odds" in own:
+        a, b = likelihoods.beta_prime_shapes(own)
         share = pm.Beta("line_share", b, a, dims="line")
-        effect = share / (1 - share) / own["burstiness"]
-        n = mean / own["burstiness"]
+        effect = share / (1 - share) / own["odds"]
+        n = mean / own["odds"][line]
         pm.NegativeBinomial("outages", n=n, p=1 - share[line], observed=counts)
     else:
-        shape = equations.gamma_shape(own)
-        effect = pm.Gamma("line_effect", shape, shape, dims="line")
+        effect = pm.Gamma("line_effect", own["alpha"][0], own["alpha"][0], dims="line")
         pm.Poisson("outages", mean * effect[line], observed=counts)
     pm.Deterministic("rate", expected * effect, dims="line")

@@ -9,21 +9,24 @@ from dataclasses import replace
 
 import pandas as pd
 
-from bayes_outage.records.cells import map_distinct, squash
+from bayes_outage.records.cells import squash
+from bayes_outage.records.spelling import respell
 from bayes_outage.records.tables import Table
 
 TIMEZONE = "America/Los_Angeles"
-_PART = r"^.*\b(?:section of|tap to) "
+_OF = "(?:section of|tap to) "
+_PART = re.compile(f"^.*{_OF}")
 _NAME = re.compile(
     r"(?P<ends>.+?)(?: Pole)?(?: No\.? ?\d[\d,& ]*)? (?P<kv>[\d.]+) ?kV lines?", re.IGNORECASE
 )
-_HYPHENATED_BUSES = ("Sno-King", "DOE B3-S4")
+_PIECE = re.compile("Sno-King|DOE B3-S4|[^-]+")  # two buses are known to hold a hyphen
+_REMARK = re.compile(r" ?\((?:Inactive|Obsolete)\)")
 
 
 def is_bpa(table: Table) -> bool:
     """Whether a table with plain column names had BPA's headers."""
     start, line = (squash(table.headers.get(column, "")) for column in ("start", "line"))
-    return start.startswith("outdatetime") and line == "name"
+    return line == "name" and (start.startswith("outdatetime") or "gen_flag" in table)
 
 
 def other_equipment(table: Table) -> str | None:
@@ -44,7 +47,7 @@ def other_equipment(table: Table) -> str | None:
 def as_plain(table: Table) -> Table:
     """A BPA table in which `line` is the whole line, and `section` names any part of it."""
     names = table.text("line")
-    parents = map_distinct(names, lambda name: re.sub(_PART, "", name), "str")
+    parents = respell(names, {n: _PART.sub("", n) for n in names[names.str.contains(_OF)].unique()})
     if "extent" not in table:
         if column := table.find("line_type"):
             cells = table.cells.rename(columns={column: "extent"})
@@ -74,7 +77,7 @@ def parse_names(names: Iterable[str]) -> pd.DataFrame:
     matches = {name: match for name in names if (match := _NAME.fullmatch(name))}
     pieces = {name: _pieces(match["ends"]) for name, match in matches.items()}
     certain = {bus for parts in pieces.values() if len(parts) == 2 for bus in parts}
-    sides = Counter(side for parts in pieces.values() for cut in _cuts(parts) for side in cut)
+    sides = Counter(side for p in pieces.values() if len(p) > 2 for cut in _cuts(p) for side in cut)
     return pd.DataFrame(
         [(*_ends(pieces[name], certain, sides), m["kv"]) for name, m in matches.items()],
         pd.Index(list(matches), dtype="str"),
@@ -84,9 +87,7 @@ def parse_names(names: Iterable[str]) -> pd.DataFrame:
 
 
 def _pieces(ends: str) -> list[str]:
-    ends = re.sub(r" ?\((?:Inactive|Obsolete)\)", "", ends)
-    piece = "|".join(map(re.escape, _HYPHENATED_BUSES)) + "|[^-]+"
-    return [part.strip() for part in re.findall(piece, ends)]
+    return [part.strip() for part in _PIECE.findall(_REMARK.sub("", ends))]
 
 
 def _cuts(parts: list[str]) -> list[tuple[str, str]]:
@@ -95,8 +96,8 @@ def _cuts(parts: list[str]) -> list[tuple[str, str]]:
 
 def _ends(parts: list[str], certain: set[str], sides: Counter[str]) -> tuple[str, str]:
     """Of several hyphens, the one between buses is shown by the names of other lines."""
-    if len(parts) < 2:
-        return "", ""
+    if len(parts) <= 2:
+        return (parts[0], parts[1]) if len(parts) == 2 else ("", "")
     scores = {cut: sum(2 * (s in certain) + (sides[s] > 1) for s in cut) for cut in _cuts(parts)}
     best = [cut for cut, score in scores.items() if score == max(scores.values())]
     # No better cut means a line through a third station, such as Columbia-Rocky Ford-Larson.

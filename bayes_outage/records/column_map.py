@@ -92,7 +92,10 @@ class ColumnMap:
         taken = {squash(column) for column in sources}
         for name in table.cells.columns.difference(list(used), sort=False):
             sources[f"{name}_given" if squash(name) in taken else name] = [name]
-        return self._renamed(table, {column: names for column, names in sources.items() if names})
+        positions = {c: table.cells.columns.get_loc(ns[0]) for c, ns in sources.items() if ns}
+        return self._renamed(
+            table, {c: sources[c] for c in sorted(positions, key=positions.__getitem__)}
+        )
 
     def _renamed(self, table: Table, sources: Mapping[str, list[str]]) -> Table:
         cells = {}
@@ -184,6 +187,8 @@ def _entry(column: str, value: object) -> tuple[str, tuple[str, ...]]:
         or difflib.get_close_matches(name, LOG_COLUMNS, cutoff=0.8)
     ):
         raise unknown_name("column", column, LOG_COLUMNS)
+    if name == "line" and not headers:
+        raise InputError("line is mapped to nothing. Give the header that identifies each line.")
     if len(headers) > 1 and name in LOG_COLUMNS.keys() - {
         "line",
         "name",

@@ -105,7 +105,7 @@ def cell_error(
 ) -> InputError:
     """The error for the first of some rows of `read_counts`' result."""
     cell = cells.iloc[0]
-    return tables[cell["table"]].error(cell["row"], column or cell["column"], problem)
+    return tables[int(cell["table"])].error(cell["row"], column or cell["column"], problem)
 
 
 def with_exposure(

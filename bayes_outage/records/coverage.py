@@ -137,7 +137,7 @@ def _covered(earliest: date, latest: date, gap: float) -> tuple[date, date]:
 def _missing_years(window: Window, core: pd.DataFrame, gap: float, last_year: int) -> list[int]:
     """Years without a file among yearly files, or without rows in a log too busy for that."""
     years = core["start"].dt.year
-    files = years.groupby(core["file"]).agg(["min", "max"])
+    files = years.groupby(core["file"], observed=True).agg(["min", "max"])
     yearly = len(files) > 1 and (files["min"] == files["max"]).all() and files["min"].is_unique
     months = np.unique(core["start"].to_numpy().astype("datetime64[M]")).astype("datetime64[Y]")
     busy = np.unique(months, return_counts=True)[1].max() >= _BUSY_MONTHS

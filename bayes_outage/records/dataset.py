@@ -132,7 +132,7 @@ class Records:
         return self.log.assign(status=status.where((status == "duplicate") | inside, "window"))
 
     def _with_counts(self, counts: pd.DataFrame, **changes: object) -> Records:
-        lines = self.lines[self.lines.index.isin(counts["line"])]
+        lines = self.lines[pd.Index(counts["line"].unique()).get_indexer(self.lines.index) >= 0]
         return replace(self, lines=lines, counts=counts.reset_index(drop=True), **changes)  # type: ignore[arg-type]
 
     @cached_property

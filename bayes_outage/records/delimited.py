@@ -8,9 +8,12 @@ import io
 import re
 from collections import Counter
 from collections.abc import Collection
+from contextlib import suppress
 from itertools import islice
 
 import pandas as pd
+import pyarrow as pa
+from pyarrow import csv as arrow_csv
 
 from bayes_outage.errors import InputError
 from bayes_outage.records import limits
@@ -26,6 +29,8 @@ _MARKS = (
     (codecs.BOM_UTF8, "utf-8-sig"),
 )
 _SAMPLE_BYTES = 65_000
+_UTF8_LETTER = rb"\xc3[\x80-\x9f\xa1-\xbf]"
+_CODE_PAGES = ["cp1250", "cp1251", "cp1253", "cp1255", "cp1256", "cp932", "cp949", "cp950", "gbk"]
 
 
 def to_utf8(name: str, data: bytes, encoding: str | None) -> tuple[bytes, tuple[str, ...]]:
@@ -35,8 +40,12 @@ def to_utf8(name: str, data: bytes, encoding: str | None) -> tuple[bytes, tuple[
     """
     notes: tuple[str, ...] = ()
     marked = next((codec for mark, codec in _MARKS if data.startswith(mark)), _bare_utf16(data))
-    if not marked and b"\0" in data.rstrip(b"\0"):
-        raise InputError(f"{name} is not a table that can be read. Save it as CSV or .xlsx.")
+    if not marked:
+        if len(re.findall(rb"[\x01-\x08\x0e-\x19]", data[:_SAMPLE_BYTES])) > 8:
+            raise InputError(f"{name} is not a table that can be read. Save it as CSV or .xlsx.")
+        data = data.replace(b"\0", b"")  # the padding of fixed-width exports
+    if not marked and data.isascii():
+        return data.rstrip(b"\0\x1a"), notes
     try:
         text = data.decode(marked or "utf-8")
     except UnicodeDecodeError as error:
@@ -64,7 +73,8 @@ def _bare_utf16(data: bytes) -> str | None:
 
 def _western(data: bytes, error: UnicodeDecodeError) -> str:
     """Windows-1252 decodes nearly anything, so refuse what is plainly another script or UTF-8."""
-    if re.search(rb"[\xc0-\xff]{4}|[\x81-\x9f\xa1-\xff]{6}|\xc3[\x80-\x9f\xa1-\xbf]", data):
+    runs, symbols = rb"[\xc0-\xff]{4}|[\x81-\x9f\xa1-\xff]{6}", rb"[\x81-\x83]\S[\x81-\x83]"
+    if re.search(b"|".join([runs, symbols, _UTF8_LETTER]), data):
         raise error
     return data.decode("cp1252")
 
@@ -72,11 +82,16 @@ def _western(data: bytes, error: UnicodeDecodeError) -> str:
 def _undecodable(name: str, data: bytes, error: UnicodeDecodeError) -> InputError:
     from charset_normalizer import from_bytes
 
-    guess = from_bytes(data[max(0, error.start - 2000) : error.start + _SAMPLE_BYTES]).best()
     row = data.count(b"\n", 0, error.start) + 1
+    nearby = data[max(0, error.start - _SAMPLE_BYTES) : error.start + _SAMPLE_BYTES]
+    if len(re.findall(_UTF8_LETTER, nearby)) > nearby.decode(errors="replace").count("\ufffd") / 2:
+        return InputError(f"{name}, row {row}: the text is not valid UTF-8 here. Retype the row.")
+    words = b" ".join(word for word in re.split(rb"[\s,;]", nearby) if not word.isascii())
+    guess = from_bytes(words, cp_isolation=_CODE_PAGES).best()
+    likely = guess.encoding if guess else "cp1251"
     return InputError(
-        f"{name}, row {row}: the text is not valid {error.encoding}. Save the file as UTF-8, or "
-        f"name its encoding, such as --encoding {guess.encoding if guess else 'cp1251'}."
+        f"{name}, row {row}: the text is not valid in any encoding that was tried. Save the file "
+        f"as UTF-8, or name its code page, perhaps --encoding {likely}."
     )
 
 
@@ -115,7 +130,12 @@ def _fit(rows: list[list[str]], expect: Collection[str]) -> tuple[int, int, int]
 
 
 def _parse(name: str, data: bytes, delimiter: str, width: int) -> pd.DataFrame:
-    rows = max(data.count(b"\n"), data.count(b"\r"))
+    rows = data.count(b"\n" if b"\n" in data[:_SAMPLE_BYTES] else b"\r")
+    limits.check_shape(name, rows, width)
+    # Arrow is several times faster, but needs rows of one width and regular quotation marks.
+    if b'"' not in data or (b' "' not in data and data.count(b'"') % 2 == 0):
+        with suppress(pa.ArrowInvalid):
+            return _parse_regular(data, delimiter, width)
     while True:
         limits.check_shape(name, rows, width)
         try:
@@ -140,6 +160,19 @@ def _parse(name: str, data: bytes, delimiter: str, width: int) -> pd.DataFrame:
                     "closes. Remove it, or export the file again if it was cut short."
                 ) from error
             raise InputError(f"{name} is not valid CSV ({error}). Export it again.") from error
+
+
+def _parse_regular(data: bytes, delimiter: str, width: int) -> pd.DataFrame:
+    names = [str(column) for column in range(width)]
+    table = arrow_csv.read_csv(
+        pa.BufferReader(data),
+        arrow_csv.ReadOptions(column_names=names, use_threads=False),
+        arrow_csv.ParseOptions(
+            delimiter=delimiter, newlines_in_values=True, ignore_empty_lines=False
+        ),
+        arrow_csv.ConvertOptions(column_types=dict.fromkeys(names, pa.large_string())),
+    ).combine_chunks()
+    return pd.DataFrame({i: pd.Series(cells, dtype="str") for i, cells in enumerate(table.columns)})
 
 
 def _refuse_swallowed_rows(name: str, raw: pd.DataFrame, delimiter: str) -> None:

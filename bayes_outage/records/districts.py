@@ -32,9 +32,7 @@ def split_districts(
         cell: [part.strip() for part in (cell.split(separator) if separator else [cell])]
         for cell in cells
     }
-    usual = usual_spellings(
-        pd.Series([p for cell in text.tolist() for p in parts[cell]], dtype="str")
-    )
+    usual = usual_spellings(pd.Series([p for ps in parts.values() for p in ps], dtype="str"))
     return map_distinct(
         text, lambda cell: tuple(dict.fromkeys(usual.get(p, p) for p in parts[cell] if p)), object
     ), notes

@@ -55,7 +55,7 @@ def read_sheets(
     if declared and not encoding and declared[1].lower() not in (b"iso-8859-1", b"utf-8"):
         encoding = declared[1].decode()
     data, notes = to_utf8(name, data, encoding)
-    if not data.strip():
+    if not data or data.isspace():
         raise InputError(f"{name} is empty. Export it again.")
     if _PAGE.match(data[:20_000]):
         return [page_sheet(name, data)]

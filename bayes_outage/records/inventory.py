@@ -38,7 +38,8 @@ def read_inventory(
             f"{table.name}, column {header!r}: the unit is not stated. Give --column "
             f'length_miles="{header}" or --column length_km="{header}", or rename the column.'
         )
-    rows, notes = _attributes(table), []
+    rows = _attributes(table)
+    notes: list[str] = []
     for column in table.cells.columns.difference(
         [*LINE_COLUMNS, *skip, *table.repeated], sort=False
     ):
@@ -62,15 +63,15 @@ def lines_of_logs(
 
     `log` is in order of time. Its index is each row's table, by position, and row number.
     """
-    names = log["line"].unique()
+    names = pd.array(log["line"].unique().tolist(), dtype="str")
     limits.check_lines("The log", len(names))
     rows, notes = pd.DataFrame({"line": names}), []
     if any(column in table for table in tables for column in LINE_COLUMNS.keys() - {"line"}):
         whole = log.loc[log["whole_line"], "line"]
         given = pd.concat(dict(enumerate(map(_attributes, tables)))).reindex(whole.index)
         given = given.drop(columns="line").replace(dict.fromkeys(_TEXT, ""), None)
-        groups = given.groupby(whole.to_numpy())
-        rows = groups.last().reindex(names).rename_axis("line").reset_index()
+        groups = given.groupby(whole, observed=True)
+        rows = groups.last().rename(index=str).reindex(names).rename_axis("line").reset_index()
         changed = groups[["voltage_kv", "length_miles", "districts"]].nunique().max(axis=1) > 1
         if changed.any():
             notes.append(
@@ -102,7 +103,8 @@ def _attributes(table: Table) -> pd.DataFrame:
     rows = pd.DataFrame({"line": table.text("line")})
     for column in _TEXT:
         text = table.text(column)
-        rows[column] = text if column == "name" else text.mask(text.str.lower().isin(_NO_NAME), "")
+        as_is = column == "name" or column not in table
+        rows[column] = text if as_is else text.mask(text.str.lower().isin(_NO_NAME), "")
     rows["voltage_kv"] = _measure(table, "voltage_kv", "kv", _MOST_KV)
     miles = _measure(table, "length_miles", "mi(?:les?)?", _MOST_MILES)
     km = _measure(table, "length_km", "km", round(_MOST_MILES * KM_PER_MILE, -3))
@@ -118,10 +120,10 @@ def _attributes(table: Table) -> pd.DataFrame:
 
 
 def _measure(table: Table, column: str, unit: str, most: float) -> pd.Series:
-    if column in table:
-        table = table.with_column(
-            column, table.text(column).str.replace(rf"(?i) ?{unit}\.?$", "", regex=True)
-        )
+    if column not in table:
+        return table.numbers(column)
+    bare = table.text(column).str.replace(rf"(?i) ?{unit}\.?$", "", regex=True)
+    table = table.with_column(column, bare)
     values = table.numbers(column)
     table.refuse(values < 0, column, "{value} is negative. Leave it blank if it is unknown.")
     table.refuse(
@@ -134,8 +136,11 @@ def _measure(table: Table, column: str, unit: str, most: float) -> pd.Series:
 
 
 def _service_days(table: Table, column: str, day_of_bare_year: str) -> pd.Series:
-    text = table.text(column)
-    text = text.str.replace(r"^(\d{4})(?:\.0)?$", rf"\1-{day_of_bare_year}", regex=True)
+    if column not in table:
+        return pd.Series(pd.NaT, table.cells.index, "datetime64[us]")
+    text = table.text(column).str.replace(
+        r"^(\d{4})(?:\.0)?$", rf"\1-{day_of_bare_year}", regex=True
+    )
     days = table.with_column(column, text).times(column).dt.normalize()
     # Databases write the year 9999 for "never", and the year 1 for "unknown".
     return days.where(days.dt.year > 1800).where((days.dt.year < 2900) | (column == "in_service"))

@@ -8,7 +8,7 @@ import numpy as np
 import pandas as pd
 
 from bayes_outage.errors import InputError
-from bayes_outage.records.cells import map_distinct
+from bayes_outage.records.cells import coded, map_distinct
 from bayes_outage.records.column_map import ColumnMap
 from bayes_outage.records.layouts import EVENT_COLUMNS, LINE_COLUMNS, code_key
 from bayes_outage.records.log_times import read_flags, read_times
@@ -40,7 +40,10 @@ def empty_log() -> pd.DataFrame:
 def read_logs(
     tables: Sequence[Table], column_map: ColumnMap, timezone: str | None
 ) -> tuple[pd.DataFrame, list[str]]:
-    """The rows of tables with plain column names, indexed by table number and row, and notes."""
+    """The rows of tables with plain column names, and notes.
+
+    The index is the table's position and the row number. Repetitive text is `coded`.
+    """
     parts, notes = {}, []
     for number, table in enumerate(tables):
         parts[number], more = _rows(table, column_map, timezone)
@@ -48,6 +51,10 @@ def read_logs(
     log = pd.concat(parts)
     extras = sorted(log.columns.difference(list(COLUMNS)))
     log = log[[*COLUMNS, *extras]].fillna(dict.fromkeys(extras, ""))
+    for column in ("line", "type", "cause"):
+        log[column] = coded(log[column])
+    files = coded(pd.Series([table.name for table in tables], dtype="str"))
+    log["file"] = files.array.repeat([len(table) for table in tables])
     for column in ("type", "cause"):
         log[column] = respell(log[column], usual_spellings(log[column]))
     if untyped := [t.name for t in tables if not t.find("type", "forced")]:
@@ -63,15 +70,32 @@ def _rows(
     rows, notes = read_times(table, column_map, timezone)
     rows["line"] = line
     rows["forced"] = _is(table, "type", ("forced", "planned"), column_map)
-    rows["whole_line"] = _is(table, "extent", ("whole_line", "part_of_line"), column_map)
+    rows["whole_line"] = _is(table, _extent(table), ("whole_line", "part_of_line"), column_map)
+    if "outages" in table:
+        table.refuse(
+            ~table.text("outages").isin(["", "1"]),
+            "outages",
+            "a log has one row for each outage, not a count of {value}. Give counts by year and "
+            "without dates, or give --column outages= to ignore this column.",
+        )
     for column in ("outage_id", "type", "cause"):
         rows[column] = table.text(column)
-    rows = rows.assign(file=table.name, row=rows.index, status="")
+    # A program that took the IDs for numbers must not hide a repeat in another file.
+    if rows["outage_id"].str.endswith(".0").all():
+        rows["outage_id"] = rows["outage_id"].str.removesuffix(".0")
+    rows = rows.assign(file=0, row=rows.index, status=0)
     for column in table.cells.columns.difference([*LINE_COLUMNS, *EVENT_COLUMNS], sort=False):
         rows[f"{column}_given" if column in COLUMNS else column] = table.cells[column]
         if not table.find("type", "forced") and column != "type_given":
             _refuse_unmapped_type(table, column, column_map)
     return rows, notes
+
+
+def _extent(table: Table) -> str:
+    """The column that tells sections from lines. `Line Type` may instead mean overhead or cable."""
+    if "extent" in table or "line_type" not in table:
+        return "extent"
+    return "line_type" if (table.text("line_type") == "L").any() else "extent"
 
 
 def _is(table: Table, column: str, kinds: tuple[str, str], column_map: ColumnMap) -> pd.Series:
@@ -117,9 +141,9 @@ def sort_log(log: pd.DataFrame) -> tuple[pd.DataFrame, pd.Series]:
 
     Of rows on one line at one time, whole lines come first, and then the longest outage.
     """
-    starts = np.unique(log["start"].to_numpy(), return_inverse=True)[1]
-    lines, names = pd.factorize(log["line"], sort=True)
-    key = starts * len(names) + lines
+    # Milliseconds of three centuries, times the most lines allowed, fit in one integer.
+    starts = log["start"].to_numpy().astype("datetime64[ms]").view(np.int64)
+    key = starts * len(log["line"].cat.categories) + log["line"].cat.codes.to_numpy()
     order = np.argsort(key)
     key = key[order]
     same = key[1:] == key[:-1]
@@ -146,7 +170,9 @@ def _repeats(rows: pd.DataFrame, dated_only: bool) -> np.typing.NDArray[np.bool_
     outage = [" key", "whole_line", "forced", "outage_id", *({"section"} & set(rows))]
     again = rows.duplicated(outage)
     alike = [*outage, "duration_minutes", "type", "cause"]
-    copy = rows.groupby([*alike, "file"], dropna=False).cumcount() if dated_only else 0
+    copy = (
+        rows.groupby([*alike, "file"], dropna=False, observed=True).cumcount() if dated_only else 0
+    )
     # Without an ID, a line may trip twice in a minute, and twice alike on a day with no times.
     same = rows.assign(**{" copy": copy}).duplicated([*alike, " copy"])
     since_closed = rows["duration_minutes"].isna() & rows.groupby(outage)[

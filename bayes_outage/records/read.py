@@ -7,14 +7,16 @@ from collections.abc import Iterable, Sequence
 from dataclasses import replace
 from datetime import date
 
+import numpy as np
 import pandas as pd
 
 from bayes_outage.errors import InputError, check_whole
 from bayes_outage.records import bpa, limits, rules
+from bayes_outage.records.cells import uncoded
 from bayes_outage.records.column_map import ColumnMap, ColumnMapSource, load_column_map
 from bayes_outage.records.counts import cell_error, count_columns, read_counts, with_exposure
 from bayes_outage.records.coverage import choose_window
-from bayes_outage.records.dataset import Records, count_outages
+from bayes_outage.records.dataset import Records, count_outages, line_positions
 from bayes_outage.records.inventory import bare_lines, join_lines, lines_of_logs, read_inventory
 from bayes_outage.records.log import empty_log, read_logs, sort_log
 from bayes_outage.records.log_times import is_marked_utc, written_zone
@@ -156,29 +158,30 @@ def _from_logs(
     log, reading_notes = read_logs(tables, layout, timezone)
     log["line"], line_notes = _matched(log["line"], inventory)
     log, repeats = sort_log(log)
-    window, notes = choose_window(log[~repeats], first_day, last_day, missing_years)
+    dated = ["start", "end", "still_out", "file", "row"]
+    window, notes = choose_window(log.loc[~repeats, dated], first_day, last_day, missing_years)
     if not window.spans():
         raise InputError(f"Every year of {window} is missing. Check --missing-years.")
-    telling = log[log["whole_line"]] if screening.whole_line_only else log
+    telling = log.loc[log["whole_line"] | (not screening.whole_line_only), ["line", "whole_line"]]
     if inventory is None:
         lines, more = lines_of_logs(tables, telling, layout.district_separator)
         line_notes += [*more, _no_inventory_note(log)]
     else:
         lines = inventory
-        strangers = telling[~telling["line"].isin(lines.index)]
+        strangers = telling[line_positions(lines, telling["line"]) < 0]
         if screening.unlisted_lines == "add" and len(strangers):
             added, more = lines_of_logs(tables, strangers, layout.district_separator)
             lines = join_lines([lines, added])
             line_notes += [*more, _added_note(added.index)]
     log["status"] = rules.screen(log, repeats, lines, window, screening)
     notes += line_notes + rules.check_lost_outages(log, tables, lines, screening)
-    log = log.reset_index(drop=True)
     rules.check_some_kept(log, window)
     counts = count_outages(lines, log.loc[log["status"] == KEPT, ["line", "start"]], window)
     lines, more = _exposed(lines, counts, "not in service during the period")
     if repeats.any():
         more.append(f"Left out {counted(repeats.sum(), 'duplicate row')}.")
     notes += more + reading_notes + rules.duration_notes(log)
+    log = uncoded(log.reset_index(drop=True))
     return Records(lines, log, counts, window, timezone, screening, tuple(notes))
 
 
@@ -222,7 +225,7 @@ def _matched(
     limits.check_lines("The log", len(distinct))
     listed = {} if inventory is None else match_lines(distinct, inventory)
     names = respell(names, listed)
-    unlisted = names if inventory is None else names[~names.isin(inventory.index)]
+    unlisted = names if inventory is None else names[line_positions(inventory, names) < 0]
     usual = usual_spellings(unlisted) if merge else {}
     notes = respelling_notes(listed, "to the inventory by name, or despite case or spacing")
     return respell(names, usual), notes + respelling_notes(usual, "despite case or spacing")
@@ -242,7 +245,7 @@ def _added_note(names: Sequence[str]) -> str:
 
 def _exposed(lines: pd.DataFrame, counts: pd.DataFrame, why: str) -> tuple[pd.DataFrame, list[str]]:
     """The lines that have exposure, and notes on the others."""
-    exposed = lines.index.isin(counts["line"].unique())
+    exposed = np.isin(np.arange(len(lines)), line_positions(lines, counts["line"]))
     backwards = (lines["retired"] < lines["in_service"]).to_numpy()
     return lines[exposed], [
         f"Left out {counted(which.sum(), 'line')} {reason} ({some(lines.index[which])}).{remedy}"

@@ -59,7 +59,7 @@ def screen(
         kept = np.flatnonzero(codes == names.index(KEPT))
         line_days = start[kept].astype("datetime64[D]").view(np.int64) * len(lines) + position[kept]
         codes[kept[pd.Index(line_days).duplicated()]] = names.index("same_day")
-    return pd.Series(pd.array(names, dtype="str").take(codes), log.index)
+    return pd.Series(pd.Categorical.from_codes(codes, pd.Index(names, dtype="str")), log.index)
 
 
 def check_lost_outages(
@@ -70,10 +70,11 @@ def check_lost_outages(
     The index of `log` is each row's position in `tables`, and its row number.
     """
     lost = log[log["status"].isin(["unlisted_line", "outside_service"])]
-    for drop in not_outages(lost, screening).values():
-        lost = lost[~drop.reindex(lost.index)]
+    if lost.empty:
+        return []
+    lost = lost[~pd.DataFrame(not_outages(lost, screening)).any(axis=1)]
     notes = []
-    for status, rows in lost.sort_index().groupby("status"):
+    for status, rows in lost.sort_index().groupby("status", observed=True):
         (number, row), line = rows.index[0], rows["line"].iloc[0]
         table, names = tables[number], rows["line"].unique()
         extent = f"{counted(len(rows), 'outage')} on {counted(len(names), 'line')} ({some(names)})"
@@ -116,7 +117,7 @@ def unlisted(line: str, lines: pd.DataFrame) -> str:
 
 def check_some_kept(log: pd.DataFrame, window: Window) -> None:
     if not (log["status"] == KEPT).any():
-        tally = log["status"].value_counts()
+        tally = log["status"].astype("str").value_counts()
         reasons = "; ".join(
             f"{status}: {tally[status]:,}" for status in STATUSES if status in tally
         )

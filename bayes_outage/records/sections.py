@@ -20,7 +20,7 @@ _TOTAL = (
 )
 _REMARK = re.compile(
     r"(?i)[#*©]|(notes?|source|generated|exported|printed|created|report|page|end of)\b"
-    r"|\(?[\d,]+ (rows?|records?)\b|[-=_]{3}"
+    r"|\(?[\d,]+ (rows?|records?)\b|[-=_`]{3}"
 )
 _DATE = r"\d[-/.]\d\d?[-/.]\d|\d{4}.* \d\d?:\d\d"
 

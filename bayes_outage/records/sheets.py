@@ -43,7 +43,14 @@ def _holds_fractions(column: pd.Series) -> bool:
 
 def _column_text(column: pd.Series) -> pd.Series:
     if column.dtype.kind in "iufM":
-        text = pa.array(column, from_pandas=True).cast(pa.large_string())
+        values = pa.array(column, from_pandas=True)
+        if (
+            column.dtype.kind == "M"
+            and column.dt.tz is None
+            and column.equals(column.dt.floor("D"))
+        ):
+            values = values.cast(pa.date32())
+        text = values.cast(pa.large_string())
         # Arrow writes large whole floats with an exponent, which would change an identifier.
         if column.dtype.kind != "f" or not (column.abs() >= 1e10).any():
             return pd.Series(text, column.index, "str").fillna("")
@@ -132,8 +139,10 @@ def check_extents(name: str, archive: zipfile.ZipFile) -> None:
 
 
 def _rows_sheet(name: str, rows: Sequence[Sequence[Any]]) -> Sheet:
-    limits.check_shape(name, len(rows), max(map(len, rows), default=0))
-    sheet = frame_sheet(name, pd.DataFrame(rows, dtype=object))
+    width = max(map(len, rows), default=0)
+    limits.check_shape(name, len(rows), width)
+    padded = [[*row, *[""] * (width - len(row))] for row in rows]
+    sheet = frame_sheet(name, pd.DataFrame(padded, dtype=object))
     return Sheet(name, sheet.cells, typed=sheet.typed)
 
 

@@ -9,19 +9,22 @@ from collections.abc import Iterable
 
 import pandas as pd
 
-from bayes_outage.records.cells import map_distinct
+from bayes_outage.records.cells import coded, map_distinct
 from bayes_outage.records.wording import counted, quoted
+
+_BETWEEN_DIGITS = re.compile(r" (?<=\d )(?=\d)")
 
 
 def name_key(name: str) -> str:
     """Equal for `Ashe-Marion No 2` and `ASHE - MARION NO2`, but not for `L 1 12` and `L 11 2`."""
-    text = unicodedata.normalize("NFKC", name).casefold().replace("–", "-").replace("\u2010", "-")
-    return re.sub(r"(?<!\d) | (?!\d)", "", text)
+    if not name.isascii():
+        name = unicodedata.normalize("NFKC", name).replace("–", "-").replace("\u2010", "-")
+    return _BETWEEN_DIGITS.sub("\t", name.casefold()).replace(" ", "")
 
 
 def usual_spellings(names: pd.Series) -> dict[str, str]:
     """For each rarer spelling of a name, the commonest. Row order plays no part."""
-    counts = names.value_counts()
+    counts = names.value_counts(sort=False).loc[lambda counts: counts > 0]
     usual: dict[str, str] = {}
     changes = {}
     ranked = sorted(zip((-counts).tolist(), counts.index.tolist(), strict=True))
@@ -32,7 +35,10 @@ def usual_spellings(names: pd.Series) -> dict[str, str]:
 
 
 def respell(names: pd.Series, changes: dict[str, str]) -> pd.Series:
-    return map_distinct(names, lambda name: changes.get(name, name), "str") if changes else names
+    if not changes:
+        return names
+    changed = map_distinct(names, lambda name: changes.get(name, name), "str")
+    return coded(changed) if isinstance(names.dtype, pd.CategoricalDtype) else changed
 
 
 def match_lines(names: Iterable[str], lines: pd.DataFrame) -> dict[str, str]:

@@ -86,7 +86,7 @@ def _to_dataset(frame: pd.DataFrame) -> xr.Dataset:
     return xr.Dataset(variables, attrs={"columns": json.dumps(columns)})
 
 
-def _variable(dimension: str, values: NDArray[Any]) -> xr.Variable:
+def _variable(dimension: str, values: NDArray[Any]) -> Any:
     # A compressed variable costs a few kilobytes of index, which small ones do not repay.
     packing = {"zlib": True, "complevel": 1, "shuffle": True} if values.nbytes > 4096 else {}
     return xr.Variable(dimension, values, encoding={"_FillValue": None, **packing})

@@ -6,6 +6,7 @@ import os
 from collections.abc import Collection, Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass, field, replace
+from functools import cached_property
 from typing import TypeAlias
 
 import pandas as pd
@@ -64,13 +65,14 @@ class Table:
     def find(self, *columns: str) -> str | None:
         """The name in `cells` of the first of `columns` that the table has."""
         for column in columns:
-            if column in self.cells:
-                return column
-            wanted = squash(column)
-            for name in self.cells:
-                if name.replace("_", "") == wanted:
-                    return str(name)
+            if name := self._names.get(column) or self._names.get(squash(column)):
+                return name
         return None
+
+    @cached_property
+    def _names(self) -> dict[str, str]:
+        names = self.cells.columns.tolist()
+        return {squash(name): name for name in reversed(names)} | {name: name for name in names}
 
     def require(self, *columns: str, remedy: str = "Add or rename it.") -> None:
         """Refuse a table that lacks any of `columns`."""
@@ -136,6 +138,8 @@ class Table:
     ) -> pd.Series:
         """A column as finite floats, NaN where absent, blank, or marked like `n/a`."""
         text = self.text(column, required=required)
+        if column not in self:
+            return pd.Series(float("nan"), self.cells.index, name=column)
         decimal_comma = False if self.find(column) in self.typed else self.decimal_comma
         with self._placing(column):
             values = parse_numbers(text, decimal_comma, self._decimal_comma).rename(column)

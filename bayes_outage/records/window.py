@@ -93,6 +93,8 @@ def years_in_service(
 
     A line is in service from the start of its `in_service` day to the end of its `retired` day.
     """
-    begins = lines["in_service"].fillna(start).clip(lower=start)
-    ends = (lines["retired"] + DAY).fillna(end).clip(upper=end)
-    return np.asarray(((ends - begins) / year_length(start.year)).clip(lower=0), dtype=float)
+    first, last = start.to_datetime64(), end.to_datetime64()
+    begins = np.fmax(lines["in_service"].to_numpy("datetime64[us]"), first)
+    ends = np.fmin(lines["retired"].to_numpy("datetime64[us]") + np.timedelta64(1, "D"), last)
+    years = (ends - begins) / year_length(start.year).to_timedelta64()
+    return np.asarray(years.clip(min=0), dtype=float)

@@ -1,6 +1,6 @@
 """False discoveries and power of the three methods for rate increases, on synthetic grids.
 
-    python benchmarks/increase.py [--grids 8] [--independent-grids 2] [--lines 200]
+    python benchmarks/increase.py [--grids 6] [--independent-grids 1] [--lines 200]
 
 No grid is drawn from the joint model's own likelihood. Each kind is run with no change, and with
 4% of the lines each rising 2, 3 and 6 times. Flags are those for any increase (factor 1).
@@ -111,8 +111,8 @@ def summarise(scores, by):
 
 def main():
     parser = argparse.ArgumentParser(description=__doc__.splitlines()[0])
-    parser.add_argument("--grids", type=int, default=8, help="of each kind, span and change")
-    parser.add_argument("--independent-grids", type=int, default=2, help="that method is slower")
+    parser.add_argument("--grids", type=int, default=6, help="of each kind, span and change")
+    parser.add_argument("--independent-grids", type=int, default=1, help="that method is slower")
     parser.add_argument("--lines", type=int, default=200)
     parser.add_argument("--seed", type=int, default=1)
     parser.add_argument("--out", help="write each grid's scores to this CSV file")

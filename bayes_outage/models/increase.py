@@ -1,15 +1,15 @@
-"""The joint model of two periods: given a line's total, in which years did its outages fall?
+"""The joint model of two periods: how many outages had a line, and in which years did they fall?
 
-Conditioning on the total removes the line's own rate, so nothing is assumed about how rates
-differ between lines. The counts are Dirichlet-multinomial over the years, which allows for
-bursts. Each line's change factor, and whether it is one of the burstier lines, are summed out.
+Given its total, a line's counts are Dirichlet-multinomial over the years, which allows for bursts
+and needs no estimate of the line's own rate. The totals follow a rounded log-logistic distribution.
+Each line's change factor, and whether it is one of the burstier lines, are summed out.
 """
 
 from __future__ import annotations
 
 from collections.abc import Mapping
 from dataclasses import dataclass
-from functools import cached_property
+from functools import cached_property, partial
 from typing import Any
 
 import numpy as np
@@ -27,10 +27,13 @@ SAMPLING_STEPS, REPORTING_STEPS = 4, 24
 MOST_REPORTING_DRAWS = 500
 # A piece of a year strays further from the usual rate than a whole one, down to this length.
 SHORTEST_PIECE_YEARS = 0.25
+# With this floor and a heavy tail, a line that was always bad is not taken for one that got worse.
+LEAST_TOTAL_SPREAD = 0.45
 
 PARAMETERS = (
     "log_odds_up", "log_odds_down", "size_decay", "year_variance", "cluster_excess",
-    "log_odds_bursty", "bursty_extra", "system_effect", "district_effect",
+    "log_odds_bursty", "bursty_extra", "log_median_rate", "total_spread", "system_effect",
+    "district_effect",
 )  # fmt: skip
 
 
@@ -75,13 +78,9 @@ class YearlyCounts:
 
 
 def build_increase_model(counts: YearlyCounts) -> pm.Model:
-    struck = counts.outages.sum(axis=1) > 0  # the other lines add nothing to the likelihood
-    used = YearlyCounts(
-        counts.outages[struck], counts.years[struck], counts.later, counts.districts[struck]
-    )
     coords = {"piece": range(len(counts.later)), "district": range(counts.districts.shape[1])}
     with pm.Model(coords=coords) as model:
-        terms = {name: pm.Data(name, values) for name, values in used.terms.items()}
+        terms = {name: pm.Data(name, values) for name, values in counts.terms.items()}
         length = counts.years.max(axis=0).clip(SHORTEST_PIECE_YEARS, 1)
         spread = pm.Data("spread", length**-0.5, dims="piece")
 
@@ -92,6 +91,8 @@ def build_increase_model(counts: YearlyCounts) -> pm.Model:
         pm.LogNormal("cluster_excess", np.log(0.15), 1)
         pm.Normal("log_odds_bursty", -2, 0.7)
         pm.LogNormal("bursty_extra", np.log(5), 0.6)
+        pm.Normal("log_median_rate", -1, 2)
+        pm.LogNormal("total_spread", np.log(0.2), 0.7)
 
         system_sd = pm.LogNormal("system_sd", np.log(0.2), 0.6)
         district_sd = pm.LogNormal("district_sd", np.log(0.2), 0.6)
@@ -134,13 +135,15 @@ def log_weights(
     weight = t["years"] * xp.exp(effect)
     later_weight = xp.dot(weight, t["later"])
     whole = xp.dot(weight, 1 - t["later"])[:, None] + later_weight[:, None] * change
+    log_whole = xp.log(whole)
     pieces_struck = t["struck"].sum(axis=1)
     log_struck = t["struck"] * (effect + xp.log(t["years"] + 1 - t["struck"]))
     shared = (
         _log_prior(p, steps, xp)
+        + _log_total(t, p, log_whole - xp.log(weight.sum(axis=1))[:, None], xp)
         + log_struck.sum(axis=1)[:, None]
         + xp.dot(t["struck"], t["later"])[:, None] * log_change
-        - pieces_struck[:, None] * xp.log(whole)
+        - pieces_struck[:, None] * log_whole
     )
     repeat_change = 1 + t["repeat_later"][:, None] * (change - 1)
     share = weight.ravel()[t["repeat_cell"]][:, None] * repeat_change / whole[t["repeat_line"]]
@@ -193,6 +196,17 @@ def _log_prior(p: Mapping[str, Any], steps: int, xp: Any) -> Any:
     size = size - xp.log((xp.exp(size) * up).sum())
     odds = up * (p["log_odds_up"] + size) + down * (p["log_odds_down"] + size)
     return odds - xp.log(xp.exp(odds).sum())
+
+
+def _log_total(t: Mapping[str, Any], p: Mapping[str, Any], log_growth: Any, xp: Any) -> Any:
+    """The chance of each line's total, if its change multiplied that by exp(`log_growth`)."""
+    softplus = partial(np.logaddexp, 0) if xp is np else pt.softplus
+    total, spread = t["total"][:, None], LEAST_TOTAL_SPREAD + p["total_spread"]
+    centre = p["log_median_rate"] + xp.log(t["years"].sum(axis=1))[:, None] + log_growth
+    upper, lower = xp.log(total + 0.5), xp.log(xp.maximum(total - 0.5, 0.25))
+    # The difference of two logistic curves, as a product. A total of 0 has no lower curve.
+    cut = xp.log(-xp.expm1((lower - upper) / spread)) - softplus((lower - centre) / spread)
+    return xp.minimum(total, 1) * cut - softplus((centre - upper) / spread)
 
 
 def _add_rows(table: Any, rows: Any, values: Any, xp: Any) -> Any:

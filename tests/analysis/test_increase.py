@@ -51,6 +51,7 @@ def planted():
         "better": [9, 7, 10, 8, 1, 0, 1, 1],
         "spike": [1, 1, 0, 1, 1, 0, 2, 16],
         "new": [0, 0, 0, 0, 0, 9, 9, 9],
+        "always_bad": [18, 22, 17, 21, 19, 24, 40, 20],
         "quiet": [0] * 8,
     }
     lines = pd.DataFrame({"line": list(counts)})
@@ -65,7 +66,7 @@ class TestPlantedChanges:
         table = planted.table
         assert list(table)[:5] == ["method", "line", "factor", "probability", "flagged"]
         assert table["method"].unique().tolist() == ["joint", "independent", "basic"]
-        assert len(table) == len(table.drop_duplicates(["method", "line", "factor"])) == 3 * 65 * 3
+        assert len(table) == len(table.drop_duplicates(["method", "line", "factor"])) == 3 * 66 * 3
         wide = table.pivot(index=["method", "line"], columns="factor", values="probability")
         assert (wide.dropna().diff(axis=1).iloc[:, 1:] <= 1e-12).all(axis=None)
 

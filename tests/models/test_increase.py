@@ -29,10 +29,16 @@ def scipy_likelihood(p, steps):
         total = outages.sum()
         spread = p["year_variance"] / years.sum() + p["cluster_excess"] / max(total, 1)
         orderings = special.factorial(total) / special.factorial(outages).prod()
+        growth = weight.sum() / (years * level[line, seen]).sum()
+        totals = stats.fisk(
+            1 / (increase.LEAST_TOTAL_SPREAD + p["total_spread"]),
+            scale=np.exp(p["log_median_rate"]) * years.sum() * growth,
+        )
+        of_total = totals.cdf(total + 0.5) - totals.cdf(total - 0.5)
         for chance, scale in ((1 - bursty, 1), (bursty, 1 + p["bursty_extra"])):
             alpha = weight / weight.sum() / (spread * scale)
             mass = stats.dirichlet_multinomial.pmf(outages, alpha, total) if total else 1
-            table[line, k] += chance * mass / orderings
+            table[line, k] += chance * of_total * mass / orderings
     return table * prior / prior.sum()
 
 

@@ -131,7 +131,7 @@ def test_a_plain_table_of_days_includes_the_last_day():
         (reports(), {}, "--areas"),
         (reports(), {"areas": AREAS.assign(county_fips=33)}, "five digits"),
         (reports(), {"areas": AREAS[["district"]]}, "county_fips"),
-        (reports({"CZ_TIMEZONE": "UNK"}), {"areas": AREAS}, "cz_timezone.*PST-8"),
+        (reports({"CZ_TIMEZONE": "UNK"}), {"areas": AREAS}, "UNK.*PST-8"),
         (reports({"END_DAY": 4}), {"areas": AREAS}, "ends before"),
         (reports(month(201902) | {"END_DAY": 30}), {"areas": AREAS}, "no day"),
         (reports().drop(columns="CZ_TIMEZONE"), {"areas": AREAS}, "cz_timezone"),

@@ -28,6 +28,7 @@ from bayes_outage.errors import (
 )
 from bayes_outage.inference.settings import child_seed, resolve_seed
 from bayes_outage.plots.rank import plot_groups, plot_lines
+from bayes_outage.plots.style import png
 from bayes_outage.records.dataset import KEPT, Records
 from bayes_outage.results.result import Result
 from bayes_outage.results.summaries import summarise
@@ -73,6 +74,9 @@ class RankResult(Result):
     def plot_groups(self, ax: Axes | None = None) -> Axes:
         """Each group's rate as a multiple of the system's."""
         return plot_groups(self.details["groups"], self.settings["by"], ax)
+
+    def files(self) -> dict[str, bytes]:
+        return {"rank_groups.png": png(self.plot_groups)} | super().files()
 
 
 def rank(

@@ -18,6 +18,7 @@ from bayes_outage.analysis.rank_bursts import Bursts
 Array = NDArray[np.float64]
 
 DRAWS = 4000
+_MOST_CELLS = 10**7
 _SPREADS = np.linspace(0.025, 2.475, 50)
 _SPREAD_PRIOR_SD = 0.75
 # Of ln rate: its level, its slope in ln length, and a slight bend, for rates that level off in
@@ -55,8 +56,9 @@ class Baseline:
 
     def draw_lines(self, rng: np.random.Generator) -> tuple[Array, Array]:
         """(draw, line) mean counts: each line's own, and that of a typical line of its length."""
-        point = rng.choice(len(_SPREADS), DRAWS, p=self.weights)
-        noise = rng.normal(size=(DRAWS, self.design.shape[1], 1))
+        draws = int(np.clip(_MOST_CELLS // len(self.counts), DRAWS // 8, DRAWS))
+        point = rng.choice(len(_SPREADS), draws, p=self.weights)
+        noise = rng.normal(size=(draws, self.design.shape[1], 1))
         scatter = (np.linalg.cholesky(self.covariances)[point] @ noise)[..., 0]
         typical = np.exp(self.offset + (self.coefficients[point] + scatter) @ self.design.T)
         # The conjugate update, with each outage worth 1 / repeats of a separate one.

@@ -16,6 +16,8 @@ from bayes_outage.analysis.rank_bursts import Bursts
 LEAST_LINES = 3
 TRIALS = 1999
 _BANDS, _MOST_LEVELS = 6, 12
+# In standard deviations. One dreadful line is a finding about that line, not about its kind.
+_MOST_RESIDUAL = 3.0
 SPLIT_COLUMNS = (
     "step", "feature", "value", "lines", "outages", "expected_outages", "length_km",
     "rate_per_100_km_year", "z", "p_value", "chosen",
@@ -99,7 +101,7 @@ def score_splits(
     size = np.linalg.norm(direction, axis=0)
     direction = np.where(size > 1e-6, direction / np.maximum(size, 1e-6), 0)
 
-    residuals = (baseline.counts - expected) / sd
+    residuals = np.minimum((baseline.counts - expected) / sd, _MOST_RESIDUAL)
     shared = baseline.bursts.shared_variance(direction / sd[:, None], expected)
     z = residuals @ direction / np.sqrt(1 + shared)
 
@@ -108,7 +110,7 @@ def score_splits(
     shuffled = rng.permuted(np.tile(residuals, (TRIALS, 1)), axis=1)
     reached = [
         ((trials @ direction).max(axis=1, keepdims=True) >= z - 1e-9).sum(axis=0)
-        for trials in ((simulated - expected) / sd, shuffled)
+        for trials in (np.minimum((simulated - expected) / sd, _MOST_RESIDUAL), shuffled)
     ]
     return z, (np.max(reached, axis=0) + 1) / (TRIALS + 1)
 

@@ -25,6 +25,7 @@ def compare_groups(
     """A row for each column of `member`, the worst first.
 
     ``gain`` is the share of the system's outages that would go if the group matched the system.
+    ``worst_line_share`` is how much of a worse group's excess comes from one line.
     """
     inside = member.to_numpy(float)
     expected = baseline.expected
@@ -47,6 +48,11 @@ def compare_groups(
     clear = [table["ratio_lower"] > 1 + 1e-9, table["ratio_upper"] < 1 - 1e-9]
     table["verdict"] = np.select(clear, [WORSE, BETTER], ALIKE)
     table = table.join(summarise((ratios - 1) * by_group / expected.sum(), interval, "gain_"))
+    surplus = baseline.counts - expected * baseline.counts.sum() / expected.sum()
+    top = np.where(inside > 0, surplus[:, None], -np.inf).argmax(axis=0)
+    excess = table["outages"] - table["expected_outages"]
+    table["worst_line"] = member.index[top]
+    table["worst_line_share"] = surplus[top] / excess.where(clear[0] & (excess > 0))
     order = table.assign(worse=clear[0]).sort_values(["worse", "ratio_mean"], ascending=False)
     return table.loc[order.index].reset_index(drop=True)
 
@@ -72,10 +78,10 @@ def _draw_log_ratios(likelihoods: Array, rng: np.random.Generator) -> Array:
     evidence = np.log(np.maximum(priors @ likelihoods.T, 1e-300)).sum(axis=1)
     weights = softmax(evidence - 0.5 * (spread.ravel() / _SPREAD_PRIOR_SD) ** 2)
     points, which = np.unique(rng.choice(len(weights), DRAWS, p=weights), return_inverse=True)
-    cells = []
-    for likelihood in likelihoods:
+    cells = np.zeros((DRAWS, len(likelihoods)), int)
+    for group, likelihood in enumerate(likelihoods):
         cumulative = np.cumsum(priors[points] * likelihood, axis=1)[which]
-        cells.append((cumulative < rng.random((DRAWS, 1)) * cumulative[:, -1:]).sum(axis=1))
+        cells[:, group] = (cumulative < rng.random((DRAWS, 1)) * cumulative[:, -1:]).sum(axis=1)
     # Spreading each draw over its cell keeps groups from tying.
     within = rng.uniform(-0.5, 0.5, (DRAWS, len(likelihoods))) * np.ptp(_LOG_RATIOS[:2])
-    return np.asarray(_LOG_RATIOS[np.column_stack(cells)] + within)
+    return np.asarray(_LOG_RATIOS[cells] + within)

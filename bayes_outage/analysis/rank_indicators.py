@@ -26,21 +26,16 @@ def events(records: Records) -> pd.DataFrame:
     rows = log[log["status"].isin(_STILL_COUNTED) & log["line"].isin(records.lines.index)]
     if records.screening.whole_line_only:
         rows = rows[rows["whole_line"]]
-    request = rows["type"].str.contains("emergenc|urgent", case=False)
-    trip = rows["forced"] & ~request
+    trip = rows["forced"]
+    request = ~trip & rows["type"].str.contains("emergenc|urgent", case=False)
     reclosed = trip & (rows["duration_minutes"] < _MOMENTARY_MINUTES)
-    rows = rows.assign(trip=trip, reclosed=reclosed, request=request)[trip | request]
-    return rows.drop_duplicates(["line", "start", "end", "outage_id", "trip"])
+    return rows.assign(trip=trip, reclosed=reclosed, request=request)[trip | request]
 
 
 def in_period(records: Records) -> pd.DataFrame:
-    """The `events` that began in the window, on a line in service."""
-    assert records.window is not None
+    """The `events` that began in the window."""
     rows = events(records)
-    service = records.lines.loc[rows["line"]].set_axis(rows.index)
-    day = rows["start"].dt.normalize()
-    out_of_service = (day < service["in_service"].dt.normalize()) | (day > service["retired"])
-    return rows[records.window.contains(rows["start"]) & ~out_of_service]
+    return rows[rows["status"] != "window"]
 
 
 def line_totals(records: Records, standard_life_years: float) -> pd.DataFrame:

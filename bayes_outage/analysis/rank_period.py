@@ -68,40 +68,26 @@ def split_periods(
             raise InputError("A previous period needs a period to compare it with. Give both.")
         return records, None, notes
     asked = parse_period(period)
-    if records.window is None or (records.log.empty and records.counts["outages"].any()):
-        return _from_counts(records, asked), None, notes
     current = _part(records, asked, "period", notes)
-    if current is None:
-        raise InputError(
-            f"There are no records for {asked}: they cover {records.window}. Choose a period "
-            "within them."
-        )
     before = preceding(asked) if previous is None else parse_period(previous)
     if before.first_day <= asked.last_day and asked.first_day <= before.last_day:
         raise InputError(f"The previous period ({before}) overlaps {asked}. Choose another.")
-    earlier = _part(records, before, "previous period", notes)
-    if earlier is None:
-        notes.append(f"There are no records for the previous period, {before}, to compare with.")
-    return current, earlier, notes
+    try:
+        return current, _part(records, before, "previous period", notes), notes
+    except InputError:
+        if previous is not None:
+            raise
+    notes.append(f"There are no records for the previous period, {before}, to compare with.")
+    return current, None, notes
 
 
-def _part(records: Records, window: Window, what: str, notes: list[str]) -> Records | None:
+def _part(records: Records, window: Window, what: str, notes: list[str]) -> Records:
     try:
         part = records.between(window.first_day, window.last_day)
-    except (InputError, ValueError):
-        return None
+    except InputError as error:
+        raise InputError(f"Cannot use the {what} {window}. {error}") from None
     if part.window is None or part.lines.empty:
-        return None
+        raise InputError(f"No line was in service in the {what}, {window}. Choose another.")
     if part.window.years < window.years - 1e-9:
         notes.append(f"The records cover only part of the {what}: {part.window}.")
     return part
-
-
-def _from_counts(records: Records, asked: Window) -> Records:
-    years = [year for year in asked.spans() if year in records.periods]
-    if records.window is None or asked.years % 1 or asked.first_day.month != 1 or not years:
-        raise InputError(
-            f"These records are counts, which cannot be cut to {asked}. Give a log, or a period "
-            "of whole years that the counts have."
-        )
-    return records.between(asked.first_day, asked.last_day)

@@ -11,31 +11,39 @@ from bayes_outage.analysis.rank_groups import BETTER, WORSE
 from bayes_outage.classical.rank import DEFAULT_WEIGHTS
 
 _MOST_NAMED = 4
+_SPOKEN = {
+    "districts": "district",
+    "voltage_kv": "voltage (kV)",
+    "length_km": "length (km)",
+    "length_miles": "length (miles)",
+}
 
 
 def system_sentence(now: pd.Series, before: pd.Series | None, when: str) -> str:
     text = f"{when} had {now['trips']:,.0f} automatic trip{'s' * int(now['trips'] != 1)}"
     if pd.isna(now["trip_rate"]):
         return text + ("." if before is None else f" ({before['trips']:,.0f} the period before).")
-    text += f", or {now['trip_rate']:.3g} per 100 km and year"
+    text += f", or {_rate(now)} per 100 km and year"
     if before is None or pd.isna(before["trip_rate"]):
         return f"{text}."
-    return f"{text} ({before['trip_rate']:.3g} the period before)."
+    return f"{text} ({_rate(before)} the period before)."
 
 
 def group_sentence(groups: pd.DataFrame, by: str | None, counted: str) -> str:
     if len(groups) < 2:
         return ""
+    by = _SPOKEN.get(by or "", by)
     worse, better = (groups[groups["verdict"] == verdict] for verdict in (WORSE, BETTER))
     if worse.empty:
         text = f"By {by}, no group is clearly worse than the system"
         return text + (f", and {_names(better['group'])} better." if len(better) else ".")
     worst = worse.iloc[0]
+    alone = f" Most of that is one line, {worst['worst_line']}."
     return (
         f"By {by}, {_names(worse['group'])} worse than the system. If {worst['group']} matched "
         f"the system, there would be {worst['gain_mean']:.0%} fewer {counted} "
         f"({worst['gain_lower']:.0%} to {worst['gain_upper']:.0%})."
-    )
+    ) + (alone if worst["worst_line_share"] > 0.5 else "")
 
 
 def drill_sentence(drill: DrillDown, within: Mapping[str, str], counted: str) -> str:
@@ -60,7 +68,7 @@ def line_sentence(table: pd.DataFrame, worst: int, counted: str) -> str:
     if top["excess_lower"] <= 0:
         return "No single line is clearly worse than others of its length."
     return (
-        f"The worst single line is {top['line']}, with about {top['excess_mean']:.2g} more "
+        f"The worst single line is {top['line']}, with about {top['excess_mean']:.1f} more "
         f"{counted} a year than others of its length; the chance that it is among the worst "
         f"{worst} is {_percent(top['probability_worst'])}."
     )
@@ -87,12 +95,17 @@ def weights_note(used: Mapping[str, float], asked: Mapping[str, float] | None) -
     return text
 
 
+def _rate(indicators: pd.Series) -> str:
+    rate = indicators["trip_rate"]
+    return f"{rate:.3g}" if rate < 100 else f"{rate:,.0f}"
+
+
 def _percent(probability: float) -> str:
     return "over 99%" if probability > 0.99 else f"{probability:.0%}"
 
 
 def _conditions(pairs: Iterable[tuple[str, str]]) -> str:
-    return " and ".join(f"{feature} {value}" for feature, value in pairs)
+    return " and ".join(f"{_SPOKEN.get(feature, feature)} {value}" for feature, value in pairs)
 
 
 def _names(groups: pd.Series) -> str:

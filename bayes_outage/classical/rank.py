@@ -4,6 +4,7 @@ from collections.abc import Mapping
 
 import numpy as np
 import pandas as pd
+from numpy.typing import NDArray
 
 from bayes_outage.errors import InputError, unknown_name
 
@@ -51,35 +52,37 @@ def indicators(lines: pd.DataFrame) -> pd.Series:
             ``downtime_hours``; ``emergency_hours`` of ``timed_emergencies`` and ``repair_hours``
             of ``timed_repairs``; and ``years_beyond_life``, negative for a young line.
     """
-    km, beyond = lines["length_km"], lines["years_beyond_life"]
-    old = (beyond > 0).astype(float).where(beyond.notna())
-    each = pd.Series(1.0, lines.index)
+    line = dict(zip(lines.columns, lines.to_numpy(float).T, strict=True))
+    km, beyond = line["length_km"], line["years_beyond_life"]
+    old = np.where(np.isnan(beyond), np.nan, beyond > 0)
+    each = np.ones(len(lines))
     totals = {
         "lines": each,
-        **lines[["length_km", "trips", "reclosed", "emergency_requests", "downtime_hours"]],
+        "length_km": km,
+        **{n: line[n] for n in ("trips", "reclosed", "emergency_requests", "downtime_hours")},
         "old_lines": old,
         "old_length_km": old * km,
         "years_beyond_life": old * beyond,
     }
     ratios = {
-        "trip_rate": (100 * lines["trips"], km * lines["years"]),
-        "reclosed_rate": (100 * lines["reclosed"], km * lines["years"]),
-        "emergency_rate": (100 * lines["emergency_requests"], km * lines["years"]),
-        "mean_emergency_hours": (lines["emergency_hours"], lines["timed_emergencies"]),
-        "mean_repair_hours": (lines["repair_hours"], lines["timed_repairs"]),
-        "relative_downtime": (1e4 * lines["downtime_hours"], km * lines["hours"]),
+        "trip_rate": (100 * line["trips"], km * line["years"]),
+        "reclosed_rate": (100 * line["reclosed"], km * line["years"]),
+        "emergency_rate": (100 * line["emergency_requests"], km * line["years"]),
+        "mean_emergency_hours": (line["emergency_hours"], line["timed_emergencies"]),
+        "mean_repair_hours": (line["repair_hours"], line["timed_repairs"]),
+        "relative_downtime": (1e4 * line["downtime_hours"], km * line["hours"]),
         "mean_length_km": (km, each),
         "old_lines_percent": (100 * old, each),
         "old_length_percent": (100 * old * km, km),
         "mean_years_beyond_life": (old * beyond, old),
         "mean_old_length_km": (old * km, old),
     }
-    values = {name: column.sum(min_count=1) for name, column in totals.items()}
-    return pd.Series(values | {name: ratio(*parts) for name, parts in ratios.items()}, dtype=float)
+    values = {name: np.nan if np.isnan(x).all() else np.nansum(x) for name, x in totals.items()}
+    return pd.Series(values | {name: _ratio(*parts) for name, parts in ratios.items()}, dtype=float)
 
 
-def ratio(above: pd.Series, below: pd.Series) -> float:
-    known = above.notna() & below.notna()
+def _ratio(above: NDArray[np.float64], below: NDArray[np.float64]) -> float:
+    known = ~np.isnan(above + below)
     total = below[known].sum()
     return float(above[known].sum() / total) if total > 0 else np.nan
 
@@ -104,5 +107,6 @@ def combined_index(group: pd.Series, system: pd.Series, weights: Mapping[str, fl
     Dividing by the system removes the units: 1 is like the system, and more is worse. An
     indicator that the group lacks is left out, not taken as 0.
     """
-    weight = pd.Series(weights, dtype=float)
-    return ratio(weight * (group / system)[weight.index], weight)
+    multiples = np.array([group[name] / system[name] for name in weights])
+    weight = np.array(list(weights.values()))
+    return _ratio(weight * multiples, weight)

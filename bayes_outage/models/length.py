@@ -32,11 +32,15 @@ def length_model(
         sigma = pm.HalfNormal("sigma", SIGMA_PRIOR_SD, dims="group")
         centre = pm.Data("design", design, dims=("line", "term")) @ coefficient
         spread = sigma[pm.Data("group_of_line", group, dims="line")]
-        # NUTS wants a centred effect where a line's count pins its rate, and a non-centred one
-        # where it does not. Any centring from 0 to 1 gives the same model.
-        centring = pm.Data("centring", outages / (outages + 4.0), dims="line")
-        effect = pm.Normal("line_effect", centring * centre, spread**centring, dims="line")
-        log_rate = centre + spread ** (1 - centring) * (effect - centring * centre)
+        # A centred effect diverges where sigma is small, and a non-centred one where counts are
+        # large. So each effect is measured from a normal guess at its posterior, given sigma.
+        # Whatever the guess, ln rate keeps the prior above.
+        weight = pm.Data("weight", outages, dims="line")
+        own = pm.Data("own_log_rate", np.log(np.maximum(outages, 1) / years), dims="line")
+        narrowing = pm.math.sqrt(1 + weight * spread**2)
+        pull = weight * spread * (own - centre) / narrowing
+        effect = pm.Normal("line_effect", -pull, narrowing, dims="line")
+        log_rate = centre + spread * (effect + pull) / narrowing
         rate = pm.Deterministic("rate", pm.math.exp(log_rate), dims="line")
         pm.Poisson(
             "outages",

@@ -23,7 +23,7 @@ def plot_length(
     `curves` has ``method``, ``group``, ``length_miles``, ``rate``, ``lower`` and ``upper``.
     """
     from matplotlib.lines import Line2D
-    from matplotlib.ticker import NullFormatter
+    from matplotlib.ticker import LogLocator, NullFormatter
 
     ax = axes(ax)
     methods = list(dict.fromkeys(curves["method"]))
@@ -48,6 +48,8 @@ def plot_length(
         legend.append((Line2D([], [], color=GREY, marker="|", ls=""), "No outage"))
     ax.set(xscale="log", yscale="log", xlabel="Length (miles)", ylabel=RATE_LABEL)
     for axis in (ax.xaxis, ax.yaxis):
+        low, high = axis.get_view_interval()
+        axis.set_major_locator(LogLocator(subs=(1, 2, 5) if high / low < 2000 else (1,)))
         axis.set_major_formatter("{x:g}")
         axis.set_minor_formatter(NullFormatter())
     ax.set_title("Each line's outages, and the typical rate for its length", loc="left")

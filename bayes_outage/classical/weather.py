@@ -5,6 +5,7 @@ from __future__ import annotations
 import warnings
 from collections.abc import Sequence
 from dataclasses import dataclass
+from functools import partial
 from itertools import combinations
 from typing import Any
 
@@ -21,7 +22,7 @@ SIGNIFICANCE = 0.05
 # Models kept at each size to be extended by a term. With two variables, that is all of them.
 _BEAM = 300
 _LEAST_SPARE_BLOCKS = 3
-_STARTS, _STARTS_REFINED = 500, 3
+_STARTS, _REFINED = 500, 3
 
 
 @dataclass(frozen=True)
@@ -212,11 +213,10 @@ def _mm(log_rate: Array, design: Array) -> Any:
     starts = (np.linalg.pinv(design[subsets]) @ log_rate[subsets, None])[..., 0]
     errors = np.median(np.abs(log_rate - starts @ design.T), axis=1)
     model = RLMDetSMM(log_rate, design)
-    s_fits = [
-        RLM(log_rate, design, M=model.norm).fit(start_params=start, scale_est=model.mscale)
-        for start in starts[errors.argsort()[:_STARTS_REFINED]]
-    ]
-    best = min(s_fits, key=lambda fit: fit.scale)
+    s_estimate = partial(RLM(log_rate, design, M=model.norm).fit, scale_est=model.mscale)
+    rough = [s_estimate(start_params=starts[i], maxiter=3) for i in errors.argsort()[:_REFINED]]
+    start = min(rough, key=lambda fit: fit.scale).params
+    best = s_estimate(start_params=start, conv="coefs", tol=1e-3)
     return model.fit(start=(best.params, best.scale), scale_binding=True)
 
 

@@ -43,8 +43,8 @@ class RepairResult(Result):
     """Mean repair hours by line. Pass it as `repair_hours` to other analyses.
 
     `details` has ``voltage``, ``cause`` and ``check`` (the model's mean and total downtime
-    beside the log's), ``longest`` (those outages) and ``sensitivity`` (the mean without their
-    excess).
+    beside the log's), ``year`` (the log's, by year), ``longest`` (those outages) and
+    ``sensitivity`` (the mean without their excess).
     """
 
     name: ClassVar[str] = "repair"
@@ -116,6 +116,7 @@ def repair(
         converged=samples.diagnostics.converged,
     )
     details = _against_the_log(fit, voltages, causes, interval) | _longest(logged, cap)
+    details["year"] = _by_year(logged, cap)
     notes = _notes(fit, details) + ([] if fit.converged else [samples.diagnostics.sentence])
     return RepairResult(
         table=_by_line(fit, voltages, interval),
@@ -196,6 +197,14 @@ def _longest(logged: Durations, cap_hours: float) -> dict[str, pd.DataFrame]:
     return {"longest": longest, "sensitivity": sensitivity}
 
 
+def _by_year(logged: Durations, cap_hours: float) -> pd.DataFrame:
+    hours = logged.table["hours"].clip(upper=cap_hours)
+    years = hours.groupby(logged.table["start"].dt.year.rename("year"))
+    return years.agg(
+        outages="size", logged_median_hours="median", logged_mean_hours="mean"
+    ).reset_index()
+
+
 def _sentence(fit: RepairFit, overall: pd.Series, interval: float) -> str:
     mean, low, high = (figure(overall[f"repair_hours_{end}"]) for end in ("mean", "lower", "upper"))
     median = min(fit.durations.quantile_hours(0.5), fit.cap_hours)
@@ -224,5 +233,14 @@ def _notes(fit: RepairFit, details: Mapping[str, pd.DataFrame]) -> list[str]:
             f"next longest ({time_span(cut['cap_hours'])}), the log's average falls from "
             f"{figure(mean)} to {figure(cut['mean_hours'])} hours. Use --cap-hours if outages "
             "so long would be bypassed."
+        )
+    yearly = details["year"]["logged_mean_hours"][
+        details["year"]["outages"] >= design.LEAST_DURATIONS
+    ]
+    if len(yearly) > 1:
+        notes.append(
+            f"Single years averaged from {figure(yearly.min())} to {figure(yearly.max())} hours. "
+            "The interval is for the average over years like these, and allows for no outage "
+            "longer than the log's longest."
         )
     return notes + logged.notes()

@@ -184,3 +184,4 @@ def test_bpa_total_downtime_is_reproduced(bpa):
     # A lognormal with the same log mean and variance is 35% short.
     assert overall["model_total_hours"] == pytest.approx(overall["logged_total_hours"], rel=0.1)
     assert "51% of the downtime" in " ".join(result.notes)
+    assert list(result.details["year"]["outages"]) == [239, 266, 188, 223, 232]

@@ -111,5 +111,6 @@ def test_mistakes(choice, options, message):
 
 def test_bpa_durations(bpa):
     logged = durations(bpa)
-    assert round(60 * logged.mean_hours()) == 1663
+    # From 1,663 to 1,670, by which of two outages with the same line and start is kept.
+    assert 1663 <= round(60 * logged.mean_hours()) <= 1670
     assert round(logged.table["hours"].max() / 24) == 331

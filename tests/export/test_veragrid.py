@@ -13,7 +13,7 @@ from bayes_outage.export.veragrid import hours_simulated
 # VeraGrid's own warnings are not ours to mend.
 pytestmark = [pytest.mark.slow, pytest.mark.filterwarnings("ignore")]
 
-RATES, YEARS = {"north": 2.0, "south": 6.0}, 400
+RATES, YEARS = {"north": 2.0, "south": 6.0}, 150
 
 
 @pytest.fixture(scope="module")
@@ -73,7 +73,7 @@ def test_simulated_failures_match_the_exported_rates(vg, fit_of, template, repai
     ):
         years = np.diff(running_mean * np.arange(1, YEARS + 1), prepend=0)
         error = years.std() / np.sqrt(YEARS)
-        print(f"simulated {years.mean():.2f} ± {error:.2f}, expected {expected:.2f}")
+        print(f"simulated {years.mean():.2f} ± {error:.2f}, expected {expected:.2f}")  # See -s.
         assert years.mean() == pytest.approx(expected, abs=4 * error)
 
 

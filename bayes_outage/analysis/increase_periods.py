@@ -2,10 +2,10 @@
 
 from __future__ import annotations
 
+import re
 from dataclasses import dataclass
-from datetime import date, datetime
+from datetime import date
 from functools import cached_property
-from numbers import Integral
 
 import numpy as np
 import pandas as pd
@@ -13,7 +13,7 @@ from numpy.typing import NDArray
 
 from bayes_outage.errors import InputError
 from bayes_outage.records.dataset import Records
-from bayes_outage.records.window import DAY
+from bayes_outage.records.window import DAY, as_date
 
 Array = NDArray[np.float64]
 
@@ -105,17 +105,9 @@ def split_records(records: Records, split: date | str | int) -> Periods:
 
 def _read_split(split: date | str | int) -> date | int:
     if isinstance(split, date):
-        return split.date() if isinstance(split, datetime) else split
+        return as_date(split, "The split")
     text = str(split).strip()
-    try:
-        if (isinstance(split, Integral) or len(text) <= 4) and 1 <= int(text) <= date.max.year:
-            return int(text)
-        return date.fromisoformat(text)
-    except ValueError:
-        raise InputError(
-            f"The split {split!r} is not a date. Give the first day of the later period as "
-            "year-month-day, such as 2019-01-01."
-        ) from None
+    return int(text) if re.fullmatch(r"[1-9][0-9]{0,3}", text) else as_date(text, "The split")
 
 
 def _by_year(records: Records, year: int) -> tuple[Records, Records]:
@@ -134,11 +126,4 @@ def _by_day(records: Records, day: date) -> tuple[Records, Records]:
             f"period empty: the records cover {window}. Give the first day of the later period, "
             "inside that window."
         )
-    if not records.log.empty:
-        earlier, later = records.between(last_day=day - DAY), records.between(first_day=day)
-        return earlier.in_periods(records.periods), later.in_periods(records.periods)
-    if (day.month, day.day) != (1, 1):
-        raise InputError(
-            f"Yearly counts cannot be split on {day}. Split on 1 January, or give an outage log."
-        )
-    return _by_year(records, day.year)
+    return records.between(last_day=day - DAY), records.between(first_day=day)

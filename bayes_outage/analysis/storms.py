@@ -72,6 +72,7 @@ def storms(
     zones: Source | Sequence[Source] | None = None,
     event_types: str | Sequence[str] | None = None,
     margin_hours: float = 0.0,
+    dayfirst: bool | None = None,
     method: str = "joint",
     interval: float = 0.95,
     sampling: Sampling | None = None,
@@ -89,6 +90,7 @@ def storms(
         event_types: By default ten kinds of wind, ice, snow and thunderstorm from NOAA's files,
             and every row of a plain table.
         margin_hours: Added before and after each event.
+        dayfirst: Whether 01/02/2020 in a storm table is in February, if its dates leave doubt.
         method: "joint" for one model of both rates, or "separate" for Zhou's two fits.
     """
     if method not in METHODS:
@@ -99,7 +101,12 @@ def storms(
     seed = resolve_seed(seed)
     _check_records(records)
     events = read_storms(
-        storms, areas=areas, zones=zones, event_types=event_types, timezone=records.timezone
+        storms,
+        areas=areas,
+        zones=zones,
+        event_types=event_types,
+        timezone=records.timezone,
+        dayfirst=dayfirst,
     )
     weather = classify(records, events, margin_hours)
     text.check_usable(records, events, weather)

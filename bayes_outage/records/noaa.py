@@ -60,7 +60,7 @@ def is_noaa(table: Table) -> bool:
 
 
 def read_places(areas: Source, zones: Sequence[Source]) -> Places:
-    table = read_table(areas, label="areas table")
+    table = read_table(areas, label="areas table", expect=("district", "county_fips", "fips"))
     column = table.find("county_fips", "fips") or "county_fips"
     table.require("district", column)
     counties = pd.DataFrame(

@@ -18,6 +18,7 @@ EVENT_TYPES = (
     "Heavy Snow", "Lightning", "Tornado", "Hail",
 )  # fmt: skip
 COLUMNS = ["district", "start", "end", "event_type"]
+_EXPECTED = ("district", "start", "end", "begin_yearmonth", "cz_type", "event_type")
 
 Span = tuple[pd.Timestamp, pd.Timestamp]
 
@@ -63,6 +64,7 @@ def read_storms(
     zones: Source | Sequence[Source] | None = None,
     event_types: str | Sequence[str] | None = None,
     timezone: str | None = None,
+    dayfirst: bool | None = None,
 ) -> StormEvents:
     """Read NOAA Storm Events detail files, or tables of ``district,start,end``.
 
@@ -71,11 +73,13 @@ def read_storms(
         zones: The NWS zone-county file, or several editions of it.
         event_types: By default `EVENT_TYPES` from NOAA's files, and every row of a plain table.
         timezone: That of the outage log. By default, the one where most NOAA events lie.
+        dayfirst: Whether 01/02/2020 in a plain table is in February, if its dates leave doubt.
     """
     wanted = [event_types] if isinstance(event_types, str) else list(event_types or ())
     read = _Reading()
     for source in _as_list(storms):
-        table = read_table(source, label="storms table")
+        table = read_table(source, label="storms table", expect=_EXPECTED, dayfirst=dayfirst)
+        read.notes += table.notes
         read.types |= set(table.text("event_type").unique()) - {""}
         if not noaa.is_noaa(table):
             read.plain.append(_read_plain(table, wanted, timezone, read.notes))
@@ -125,7 +129,10 @@ def is_storm_file(path: Path) -> bool:
     """Whether a file holds storms, and not outages."""
     if path.name.startswith("StormEvents"):
         return True
-    table = read_table(path)
+    try:
+        table = read_table(path, expect=("line", *_EXPECTED))
+    except InputError:
+        return False  # the reader of logs has the options, and the words, for it
     return noaa.is_noaa(table) or (
         {"district", "start", "end"} <= set(table.cells) and "line" not in table
     )
@@ -163,6 +170,12 @@ def _read_plain(
         table = _of_types(table, wanted)
     start, end = (table.times(edge, required=True, timezone=timezone) for edge in ("start", "end"))
     table.refuse(end < start, "end", "{value} is before the storm's start. Correct one of them.")
+    if timezone is None:
+        table.refuse(
+            table.stamps("start")["offset_minutes"].notna(),
+            "start",
+            "{value} names its time zone, but the log's is unknown. Give that with --timezone.",
+        )
     both = pd.concat([start, end])
     written = pd.concat([table.text("start"), table.text("end")])
     if len(table) and (both == both.dt.normalize()).all() and not written.str.contains(":").any():

@@ -124,6 +124,13 @@ def test_a_plain_table_of_days_includes_the_last_day():
     assert timed.events["end"].tolist() == [pd.Timestamp("2019-01-06")]
 
 
+def test_a_plain_table_with_offsets_or_doubtful_dates():
+    utc = read_storms(plain(("A", "2019-07-05T10:00Z", "2019-07-05T12:00Z")), timezone=PACIFIC)
+    assert utc.events["start"].tolist() == [pd.Timestamp("2019-07-05 03:00")]
+    european = read_storms(plain(("A", "01/02/2019 10:00", "01/02/2019 12:00")), dayfirst=True)
+    assert european.events["start"].tolist() == [pd.Timestamp("2019-02-01 10:00")]
+
+
 @pytest.mark.parametrize(
     ("storms", "options", "message"),
     [
@@ -137,6 +144,7 @@ def test_a_plain_table_of_days_includes_the_last_day():
         (reports().drop(columns="CZ_TIMEZONE"), {"areas": AREAS}, "cz_timezone"),
         (plain(("A", "2019-01-05 10:00", "2019-01-05 09:00")), {}, "before the storm's start"),
         (plain(("A", "2019-01-05 10:00", "")), {}, "end"),
+        (plain(("A", "2019-01-05T10:00Z", "2019-01-05T12:00Z")), {}, "--timezone"),
         (plain(("A", "2019-01-05", "2019-01-06")), {"event_types": "Hail"}, "event_type"),
         (pd.DataFrame({"event_id": [1], "latitude": [2]}), {}, "neither"),
     ],

@@ -43,15 +43,19 @@ def storms(
     from bayes_outage.records.storms import is_storm_file
 
     # An option takes one value, so the rest of `--storms a b c` arrives among the logs.
-    more = [path for path in records.log if is_storm_file(path)] if len(records.log) > 1 else []
-    logs = [path for path in records.log if path not in more]
+    given = replace(records, lines=None).files()
+    more = [path for path in given if is_storm_file(path)] if len(given) > 1 else []
+    logs = [path for path in given if path not in more]
+    # Windows leaves a pattern such as *.csv.gz to the program, as it does for the logs.
+    first = replace(records, log=storms, lines=None).files()
     result = bo.storms(
         replace(records, log=logs or records.log).read(),
-        [*storms, *more],
+        [*first, *more],
         areas=areas,
         zones=zones,
         event_types=event_type,
         margin_hours=margin_hours,
+        dayfirst=records.dayfirst,
         method=method,
         interval=interval,
         sampling=sampling.settings(),

@@ -31,7 +31,7 @@ _CLEARLY_LESS = 0.92
 class LengthResult(Result):
     """ln median rate = `intercept` + `elasticity` · ln miles, for each method and group.
 
-    `details` holds `differences` between groups, `covariates`, `checks`, `lines` and `new_lines`.
+    `details` holds `differences` between groups, `covariates`, `checks`, `lines`, any `new_lines`.
     """
 
     name = "length"
@@ -147,7 +147,7 @@ def length(
     result = LengthResult(
         table=table,
         sentence=_sentence(table, details["differences"], group, bool(covariates), interval),
-        notes=(*notes, *_warnings(design, details["checks"])),
+        notes=(*notes, *_warnings(design, details["checks"]), *records.notes),
         details=details,
         settings={
             "group": group,
@@ -173,8 +173,7 @@ def _with_new_lines(
     result: LengthResult, miles: Sequence[float], features: Mapping[str, object] | None
 ) -> LengthResult:
     if not len(miles):
-        # An empty table replaces the predictions that an earlier run left in the folder.
-        return replace(result, details={**result.details, "new_lines": result.predict(1.0)[:0]})
+        return result
     new = result.predict(miles, features=features)
     notes = [
         f"A new line of {row.length_miles:g} miles"

@@ -13,6 +13,7 @@ from numpy.typing import NDArray
 from bayes_outage.analysis.line_groups import feature_name, feature_table, is_numeric, memberships
 from bayes_outage.errors import InputError, unknown_name
 from bayes_outage.records.dataset import Records
+from bayes_outage.records.wording import counted
 
 Array = NDArray[np.float64]
 
@@ -193,5 +194,5 @@ def length_design(
 def _keep(lines: pd.DataFrame, usable: pd.Series, reason: str, notes: list[str]) -> pd.DataFrame:
     usable = usable[lines.index]
     if dropped := int((~usable).sum()):
-        notes.append(f"Left out {dropped:,} line{'s' * (dropped > 1)} {reason}.")
+        notes.append(f"Left out {counted(dropped, 'line')} {reason}.")
     return lines[usable]

@@ -94,7 +94,8 @@ class TwoStageEstimate:
         spread = np.sqrt(centre["sd"] ** 2 + self.variances[group])
         rate = stats.lognorm(spread, scale=np.exp(centre["mean"]))
         lower, upper = (rate.ppf(level) for level in tail_levels(interval))
-        columns = {"mean": rate.mean(), "sd": rate.std(), "lower": lower, "upper": upper}
+        with np.errstate(over="ignore"):  # far from a group's lengths the mean has no bound
+            columns = {"mean": rate.mean(), "sd": rate.std(), "lower": lower, "upper": upper}
         return pd.DataFrame(columns).assign(median=rate.median())
 
 

@@ -10,9 +10,9 @@ import numpy as np
 import pandas as pd
 
 from bayes_outage.errors import InputError, unknown_name
+from bayes_outage.records.inventory import KM_PER_MILE
 from bayes_outage.records.tables import normalise_header
 
-KM_A_MILE = 1.609344
 _ALIASES = {"voltage": "voltage_kv", "length": "length_miles", "district": "districts"}
 _IDENTIFIERS = ("name", "from_bus", "to_bus", "in_service", "retired")
 _MOST_NUMERIC_GROUPS = 30
@@ -25,7 +25,7 @@ def feature_table(lines: pd.DataFrame, day: date | None) -> pd.DataFrame:
     inventory has columns of those names.
     """
     table = lines.drop(columns=list(_IDENTIFIERS), errors="ignore")
-    table["length_km"] = (table["length_miles"] * KM_A_MILE).round(9)
+    table["length_km"] = (table["length_miles"] * KM_PER_MILE).round(9)
     built = lines["in_service"].dt
     if "vintage" not in table:
         table["vintage"] = built.year.astype(float)

@@ -1,6 +1,6 @@
 """Each weather method on held-out weeks of synthetic logs whose weather effect is known.
 
-    python benchmarks/weather.py [--runs 8]
+    python benchmarks/weather.py [--runs 5]
 
 The weather is synthetic too: no real table by district and day was at hand.
 """
@@ -63,7 +63,7 @@ def outcome(truth, rng, seed):
 
 if __name__ == "__main__":
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--runs", type=int, default=8)
+    parser.add_argument("--runs", type=int, default=5)
     parser.add_argument("--seed", type=int, default=1)
     options = parser.parse_args()
     rng = np.random.default_rng(options.seed)

@@ -9,12 +9,11 @@ from typing import TYPE_CHECKING, ClassVar
 
 import numpy as np
 import pandas as pd
-from scipy import stats
 
-from bayes_outage.analysis import weather_fit
+from bayes_outage.analysis import weather_fit, weather_text
 from bayes_outage.analysis.weather_days import LineDays, line_days, observed_days
-from bayes_outage.analysis.weather_fit import WeatherFit, WeatherTask
-from bayes_outage.analysis.weather_polynomials import ESTIMATORS, POOLINGS, round_step
+from bayes_outage.analysis.weather_fit import METHODS, WeatherFit, WeatherTask
+from bayes_outage.analysis.weather_polynomials import round_step
 from bayes_outage.errors import (
     InputError,
     check_positive,
@@ -34,10 +33,8 @@ from bayes_outage.results.summaries import summarise
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
-METHODS = ("bayesian", *(f"{e}_{pooling}" for pooling in POOLINGS for e in ESTIMATORS))
 _HELD_OUT_EVERY = 4
 _LEAST_OUTAGES, _LEAST_WEEKS, _MOST_VARIABLES = 10, 12, 8
-_BURSTY = 2.0
 
 
 @dataclass(frozen=True, kw_only=True, eq=False, repr=False)
@@ -138,19 +135,24 @@ def weather(
         scores = weather_fit.score(fits[1], days.select(held))
     table = _effects(fit, interval)
     dispersion = weather_fit.dispersion(fit)
-    sentence = _sentence(table, scores, dispersion, interval)
+    sentence = weather_text.effect_sentence(table, scores, dispersion, interval)
     predicted = pd.DataFrame(columns=weather_fit.FORECAST_COLUMNS)
     if coming is not None:
         predicted, cautions = weather_fit.forecast_rates(
             fit, records.lines, coming, method, interval
         )
         notes = [*cautions, *notes]
-        sentence += _forecast_sentence(predicted)
+        sentence += weather_text.forecast_sentence(predicted)
     failed = [f.posterior.diagnostics for f in fits if not f.posterior.diagnostics.converged]
     return WeatherResult(
         table=table,
         sentence=sentence,
-        notes=(*(d.sentence for d in failed[:1]), *notes, *_cautions(fit, dispersion, method)),
+        notes=(
+            *(d.sentence for d in failed[:1]),
+            *notes,
+            *weather_text.cautions(fit, dispersion, method),
+            *records.notes,
+        ),
         details={
             "blocks": fit.polynomials.blocks.reset_index(allow_duplicates=True),
             "search": fit.polynomials.search_table(),
@@ -246,59 +248,3 @@ def _effects(fit: WeatherFit, interval: float) -> pd.DataFrame:
         part["days_a_year"] = 365.25 * np.array(share)
         parts.append(part.join(summarise(fit.posterior.factors(rows), interval, "rate_ratio_")))
     return pd.concat(parts, ignore_index=True)
-
-
-def _sentence(
-    effects: pd.DataFrame, scores: pd.DataFrame, dispersion: float, interval: float
-) -> str:
-    # Of many rows one may stand out by chance, and bursts make that likelier still.
-    ratio = effects["rate_ratio_mean"]
-    evidence = np.log(ratio) / (effects["rate_ratio_sd"] / ratio) / np.sqrt(max(dispersion, 1))
-    sure = evidence.max() > stats.norm.isf((1 - interval) / 2 / len(effects))
-    verdict = ""
-    if not scores.empty:
-        gain, error = scores.set_index("method").loc["bayesian"].iloc[1:3]
-        verdict = "did not improve predictions"
-        if gain > 2 * error:
-            verdict = "clearly improved predictions"
-        elif gain > 0:
-            verdict = "improved predictions, but by no more than chance could"
-        verdict = f" On held-out weeks, knowing the weather {verdict}."
-    clear = effects[effects["rate_ratio_lower"] > 1]
-    if clear.empty or not sure:
-        return f"No level of any weather variable clearly raises the outage rate.{verdict}"
-    # The worst day on record makes a striking figure, but a planner meets the others.
-    common = clear[clear["days_a_year"] >= 1]
-    common = common if len(common) else clear
-    worst = common.sort_values("rate_ratio_lower", ascending=False).drop_duplicates("variable")
-    findings = [
-        f"with {row.variable} of {row.value:.3g} has {row.rate_ratio_mean:.1f} times "
-        f"({row.rate_ratio_lower:.1f} to {row.rate_ratio_upper:.1f})"
-        for row in worst[:3].itertuples()
-    ]
-    return (
-        f"A day {', and one '.join(findings)} the outages of an ordinary day. "
-        f"The ranges are {100 * interval:g}% intervals.{verdict}"
-    )
-
-
-def _forecast_sentence(forecast: pd.DataFrame) -> str:
-    top = forecast.loc[forecast["outage_probability"].idxmax()]
-    return (
-        f" In the forecast, {top['line']} is most at risk, with a "
-        f"{top['outage_probability']:.1%} chance of an outage on {top['date'].date()}."
-    )
-
-
-def _cautions(fit: WeatherFit, dispersion: float, method: str) -> list[str]:
-    notes = []
-    if dispersion > _BURSTY:
-        notes.append(
-            f"Outages cluster on some days more than this weather explains, so the intervals are "
-            f"up to {np.sqrt(dispersion):.1f} times too narrow. A variable may be missing."
-        )
-    if lacking := [name for name in METHODS if name not in fit.methods]:
-        notes.append(f"The weather blocks are too few or too alike to fit {', '.join(lacking)}.")
-    if method != "bayesian":
-        notes.append(f"{method} gives no intervals, and is biased. See its held-out score.")
-    return notes

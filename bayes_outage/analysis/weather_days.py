@@ -170,7 +170,7 @@ def _no_common_district(lines: pd.DataFrame, weather: Weather) -> InputError:
             "lines, or give one row of weather a day with no `district` column."
         )
     return InputError(
-        f"No district of {weather.name} ({given}) is one of the lines' districts "
+        f"{weather.name} has districts ({given}) that are not those of the lines "
         f"({', '.join(_districts(lines)[:8])}). Use the same names in both."
     )
 
@@ -181,5 +181,5 @@ def _district_notes(lines: pd.DataFrame, crossed: pd.Series, weather: Weather) -
     if lacking := [name for name in _districts(lines) if name.casefold() not in covered]:
         notes.append(f"{weather.name} has no readings for district {', '.join(lacking)}.")
     if without := int((crossed.map(len) == 0).sum()):
-        notes.append(f"Lines in no district of {weather.name} are left out ({without:,}).")
+        notes.append(f"Lines with no weather in any of their districts are left out ({without:,}).")
     return notes

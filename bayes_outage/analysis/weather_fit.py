@@ -13,7 +13,7 @@ from scipy.special import gammaln
 
 from bayes_outage.analysis.weather_bayesian import WeatherPosterior, fit_weather
 from bayes_outage.analysis.weather_days import LineDays, line_days
-from bayes_outage.analysis.weather_polynomials import Polynomials
+from bayes_outage.analysis.weather_polynomials import ESTIMATORS, POOLINGS, Polynomials
 from bayes_outage.classical.weather import bounded_exp, outage_probabilities
 from bayes_outage.errors import InputError, unknown_name
 from bayes_outage.inference.settings import Sampling
@@ -22,6 +22,7 @@ from bayes_outage.results.summaries import summarise
 
 Array = NDArray[np.float64]
 
+METHODS = ("bayesian", *(f"{e}_{pooling}" for pooling in POOLINGS for e in ESTIMATORS))
 FORECAST_COLUMNS = (
     "date", "line", "rate_per_day_mean", "rate_per_day_sd", "rate_per_day_lower",
     "rate_per_day_upper", "outage_probability", "only_outage_probability", "outside_range",
@@ -130,7 +131,9 @@ def forecast_rates(
         raise unknown_name("method", method, fit.methods)
     days, notes = line_days(lines, weather)
     if not len(days):
-        raise InputError(f"No line is in service on the days of {weather.name}. Check its dates.")
+        raise InputError(
+            f"{weather.name} has no day on which a line is in service. Check its dates."
+        )
     outside, range_notes = _outside_range(fit, days.weather)
     usable = np.ones(len(lines), bool) if method == "bayesian" else fit.miles > 0
     parts, gaps = [], 0
@@ -157,7 +160,7 @@ def forecast_rates(
         )
         parts.append(part.reindex(columns=FORECAST_COLUMNS))
     if not parts:
-        raise InputError(f"No line that {weather.name} covers has a length. Use method bayesian.")
+        raise InputError("No line in the forecast has a length. Use the method bayesian.")
     if gaps:
         notes.append(
             f"On {gaps:,} of the forecast's days some lines have no forecast. They have no row, "
@@ -177,7 +180,7 @@ def _outside_range(fit: WeatherFit, weather: pd.DataFrame) -> tuple[NDArray[np.b
         if (beyond := ~values.between(low - 1e-9, high + 1e-9)).any():
             outside |= beyond.to_numpy()
             notes.append(
-                f"The forecast's {name} ({values.min():g} to {values.max():g}) goes outside the "
+                f"The forecast has {name} of {values[beyond].iloc[0]:g}, which is outside the "
                 f"fitted range ({low:g} to {high:g}). Rates there are guesses; the Bayesian ones "
                 "are those of the range's end, and may be far too low."
             )

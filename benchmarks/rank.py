@@ -1,6 +1,6 @@
 """How often `rank` finds something in synthetic grids with, and without, a bad subgroup.
 
-    python benchmarks/rank.py [--runs 60] [--lines 200]
+    python benchmarks/rank.py [--runs 40] [--lines 200]
 
 Beside it stands a plain Poisson test of the same splits, with Bonferroni's correction.
 """
@@ -81,7 +81,7 @@ def outcome(records, planted, seed):
 
 if __name__ == "__main__":
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--runs", type=int, default=60)
+    parser.add_argument("--runs", type=int, default=40)
     parser.add_argument("--lines", type=int, default=200)
     parser.add_argument("--seed", type=int, default=1)
     options = parser.parse_args()

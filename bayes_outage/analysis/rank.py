@@ -175,7 +175,7 @@ def rank(
     return RankResult(
         table=table,
         sentence=" ".join(filter(None, sentences)),
-        notes=tuple(notes),
+        notes=(*notes, *records.notes),
         details={
             "indicators": rank_indicators.indicator_table(now, before),
             "groups": groups,

@@ -117,7 +117,7 @@ def score_splits(
 
 def _candidates(features: pd.DataFrame, cuts: Mapping[str, Sequence[float]]) -> pd.DataFrame:
     """(line, split): each value of a category, and each run of neighbouring bands of a number."""
-    splits = {}
+    splits: dict[tuple[str, str], pd.Series] = {}
     for name, values in features.items():
         groups = _bands(values, cuts.get(name, ())) if is_numeric(values) else memberships(values)
         splits |= {(name, value): inside for value, inside in groups.items()}

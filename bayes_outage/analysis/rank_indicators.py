@@ -7,10 +7,11 @@ from collections.abc import Mapping
 import numpy as np
 import pandas as pd
 
-from bayes_outage.analysis.line_groups import KM_A_MILE, feature_table, is_numeric
+from bayes_outage.analysis.line_groups import feature_table, is_numeric
 from bayes_outage.analysis.rank_period import whole_months
 from bayes_outage.classical.rank import UNITS
 from bayes_outage.records.dataset import Records
+from bayes_outage.records.inventory import KM_PER_MILE
 from bayes_outage.records.window import year_length
 
 SYSTEM = "system"
@@ -42,7 +43,7 @@ def line_totals(records: Records, standard_life_years: float) -> pd.DataFrame:
     """What `classical.rank.indicators` needs. A kind of event that the log never has is NaN."""
     window = records.window
     totals = records.totals().set_index("line")
-    table = pd.DataFrame({"length_km": records.lines["length_miles"] * KM_A_MILE})
+    table = pd.DataFrame({"length_km": records.lines["length_miles"] * KM_PER_MILE})
     table["years"] = totals["years"]
     if window is not None and (months := whole_months(window)):
         table["years"] *= months / 12 / window.years  # the paper's month is a twelfth of a year
@@ -113,7 +114,9 @@ def indicator_table(
 def indicator_notes(records: Records, totals: pd.DataFrame) -> list[str]:
     """What the indicators could not count."""
     notes = []
-    if unknown := int(totals["length_km"].isna().sum()):
+    if (unknown := int(totals["length_km"].isna().sum())) == len(totals):
+        notes.append("No line has a length: there are no rates per km, and all count as equal.")
+    elif unknown:
         notes.append(
             f"Lines without a length ({unknown:,} of {len(totals):,}) are left out of the rates "
             "per km, and are ranked as if of typical length."
@@ -125,7 +128,7 @@ def indicator_notes(records: Records, totals: pd.DataFrame) -> list[str]:
         "years_beyond_life": "ages of lines",
     }
     if absent := [what for column, what in lacking.items() if totals[column].isna().all()]:
-        notes.append(f"The records have no {', '.join(absent)}: those indicators are blank.")
+        notes.append(f"The records have no {', no '.join(absent)}: those indicators are blank.")
     if records.log.empty:
         return [*notes, "These records are counts, so `trips` are the counts as given."]
     untimed = int(in_period(records)["end"].isna().sum())

@@ -68,7 +68,8 @@ def choose_window(
 
 def _days(times: pd.Series) -> NDArray[np.int64]:
     """The distinct days of sorted times."""
-    return np.asarray(pd.unique(times.to_numpy().astype("datetime64[D]").view(np.int64)))
+    days = times.to_numpy("datetime64[us]").view(np.int64) // 86_400_000_000
+    return np.asarray(days[np.r_[True, days[1:] != days[:-1]]])
 
 
 def _day(number: int) -> date:
@@ -139,7 +140,9 @@ def _missing_years(window: Window, core: pd.DataFrame, gap: float, last_year: in
     years = core["start"].dt.year
     files = years.groupby(core["file"], observed=True).agg(["min", "max"])
     yearly = len(files) > 1 and (files["min"] == files["max"]).all() and files["min"].is_unique
-    months = np.unique(core["start"].to_numpy().astype("datetime64[M]")).astype("datetime64[Y]")
+    months = np.unique(_days(core["start"]).astype("datetime64[D]").astype("datetime64[M]")).astype(
+        "datetime64[Y]"
+    )
     busy = np.unique(months, return_counts=True)[1].max() >= _BUSY_MONTHS
     present = {*years.unique().tolist(), last_year} - set(() if yearly else _thin_years(years))
     return [

@@ -89,13 +89,20 @@ def _take_still_out(table: Table, column_map: ColumnMap, end: str) -> tuple[Tabl
     still_out = read_flags(table, "still_out", False)
     for column in filter(table.__contains__, (end, "end_time", *_DURATIONS)):
         text = table.text(column)
-        candidates = text if column_map.codes.get("still_out") else text[~text.str.match(r"\d")]
+        candidates = text
+        if not column_map.codes.get("still_out"):  # ours are all words
+            candidates = _not_digits(text).loc[lambda cells: ~cells.str.match(r"\d")]
         marked = text.isin([value for value in candidates.unique() if code_key(value) in codes])
         if "" in codes and column != end and end in table:
             marked &= text != ""
         if marked.any():
             table, still_out = table.with_column(column, text.mask(marked, "")), still_out | marked
     return table, still_out
+
+
+def _not_digits(text: pd.Series) -> pd.Series:
+    """A quick sieve, so that patterns are tried on few cells."""
+    return text[~text.str.isdecimal()]
 
 
 def read_flags(table: Table, column: str, absent: bool) -> pd.Series:
@@ -113,9 +120,9 @@ def _durations(table: Table) -> tuple[pd.Series, list[str]]:
     minutes, notes = pd.Series(np.nan, table.cells.index), []
     for column in filter(table.__contains__, _DURATIONS):
         text = table.text(column)
-        worded = text.str.contains("[:a-zA-Z]")
-        spelled = map_distinct(text[worded], spelled_minutes, float).reindex(text.index)
-        plain = table.where(spelled.isna()) if worded.any() else table
+        worded = _not_digits(text).loc[lambda cells: cells.str.contains("[:a-zA-Z]")]
+        spelled = map_distinct(worded, spelled_minutes, float).reindex(text.index)
+        plain = table.where(spelled.isna()) if len(worded) else table
         values = plain.numbers(column).reindex(text.index)
         table.refuse(values < 0, column, "{value} is negative. Leave it blank if it is unknown.")
         unit = column.removeprefix("duration_")
@@ -127,7 +134,7 @@ def _durations(table: Table) -> tuple[pd.Series, list[str]]:
                 f'{{value}} has no unit. Give --column duration_minutes="{header}" or --column '
                 f'duration_hours="{header}", or write durations like 1:30.',
             )
-        if unit in ("minutes", "seconds") and text.str.fullmatch(r"\d+:\d\d").any():
+        if unit in ("minutes", "seconds") and worded.str.fullmatch(r"\d+:\d\d").any():
             notes.append(f"{table.name}: durations like 1:30 were read as hours and minutes.")
         # To the second, so that 0.0166 hours is one minute and not just under.
         values = (

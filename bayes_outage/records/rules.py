@@ -21,7 +21,8 @@ from bayes_outage.records.wording import counted, quoted, some
 def not_outages(log: pd.DataFrame, screening: Screening) -> dict[str, pd.Series]:
     """The rows that each rule would drop for what they are, wherever and whenever they were."""
     minutes, least = log["duration_minutes"], screening.min_duration_minutes
-    called_momentary = minutes.isna() & (log["type"].str.lower() == "momentary") & (least > 0)
+    words = [word for word in log["type"].unique() if word.lower() == "momentary"]
+    called_momentary = minutes.isna() & log["type"].isin(words) & (least > 0)
     return {
         "part_of_line": ~log["whole_line"] & screening.whole_line_only,
         "planned": ~log["forced"] & screening.forced_only,

@@ -10,6 +10,7 @@ import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
+from bayes_outage.errors import InputError
 from bayes_outage.records.cells import Sheet, squash
 from bayes_outage.records.wording import counted, quoted
 
@@ -147,3 +148,15 @@ def _footer_start(filled: NDArray[np.int_], totals: NDArray[np.bool_]) -> int:
     """Where the closing run of totals and lone cells begins."""
     data = np.flatnonzero((filled > 1) & ~totals)
     return max(int(data[-1]) + 1, len(filled) - _ROWS_SEARCHED) if len(data) else len(filled)
+
+
+def refuse_overflow(sheet: Sheet, section: Section) -> None:
+    """In a text file, a cell beyond the header means that a value was split in two."""
+    width = max((i + 1 for i, header in enumerate(section.header) if header), default=0)
+    beyond = (section.cells.iloc[:, width:] != "").any(axis=1)
+    if sheet.delimiter and beyond.any():
+        raise InputError(
+            f"{sheet.name}, row {beyond.idxmax()}: there are more cells than the {width} that "
+            f"the header names. Put quotation marks around values that hold {sheet.delimiter!r}, "
+            "or give every column a header."
+        )

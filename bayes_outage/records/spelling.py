@@ -43,7 +43,7 @@ def respell(names: pd.Series, changes: dict[str, str]) -> pd.Series:
 
 def match_lines(names: Iterable[str], lines: pd.DataFrame) -> dict[str, str]:
     """The line that each inexact name stands for, by its ID or else its `name`, if only one."""
-    strangers = sorted(set(names).difference(lines.index))
+    strangers = sorted(set(names).difference(lines.index.tolist()))
     if not strangers:
         return {}
     by_id, by_name = defaultdict(list), defaultdict(list)

@@ -16,7 +16,7 @@ from bayes_outage.records.cells import BadValue, Sheet, squash
 from bayes_outage.records.cells import normalise_header as normalise_header
 from bayes_outage.records.files import read_sheets
 from bayes_outage.records.numbers import parse_numbers, shows_decimal_comma
-from bayes_outage.records.sections import Section, find_sections
+from bayes_outage.records.sections import Section, find_sections, refuse_overflow
 from bayes_outage.records.sheets import frame_sheet
 from bayes_outage.records.times import parse_clocks, parse_times, shows_dayfirst, to_duration
 from bayes_outage.records.wording import counted, quoted, some
@@ -299,7 +299,7 @@ def read_tables(
 
 
 def _table(sheet: Sheet, section: Section) -> Table:
-    _refuse_overflow(sheet, section)
+    refuse_overflow(sheet, section)
     columns: dict[str, pd.Series] = {}
     headers, typed, repeated = {}, set(), set()
     for (position, cells), header in zip(section.cells.items(), section.header, strict=False):
@@ -321,15 +321,3 @@ def _table(sheet: Sheet, section: Section) -> Table:
         typed=frozenset(typed),
         repeated=frozenset(repeated),
     )
-
-
-def _refuse_overflow(sheet: Sheet, section: Section) -> None:
-    """In a text file, a cell beyond the header means that a value was split in two."""
-    width = max((i + 1 for i, header in enumerate(section.header) if header), default=0)
-    beyond = (section.cells.iloc[:, width:] != "").any(axis=1)
-    if sheet.delimiter and beyond.any():
-        raise InputError(
-            f"{sheet.name}, row {beyond.idxmax()}: there are more cells than the {width} that "
-            f"the header names. Put quotation marks around values that hold {sheet.delimiter!r}, "
-            "or give every column a header."
-        )

@@ -133,6 +133,9 @@ def _cautions(
         )
     elif not posterior and result.source and others:
         cautions.append(f"It came from other inputs than these analyses: {', '.join(others)}.")
+    model = result.settings.get("model")
+    if posterior and result.name == "forecast" and model != posterior.spec.name:
+        cautions.append(f"It came from an earlier fit, of the {model} model. Run it again.")
     if result.changed:
         cautions.append(
             f"Changed or removed since it was run: {', '.join(result.changed)}. "

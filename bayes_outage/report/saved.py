@@ -15,7 +15,7 @@ from bayes_outage.results.result import RESULT_FORMAT
 from bayes_outage.results.spreadsheet import unguard_formulas
 
 # A planner's questions first, the checks of method last. Other analyses follow by name.
-_ORDER = (
+ANALYSES = (
     "increase", "rank", "forecast", "storms", "weather", "multiple", "availability", "repair",
     "length", "backtest",
 )  # fmt: skip
@@ -61,7 +61,7 @@ def read_saved(folder: Path) -> tuple[list[SavedResult], list[str]]:
                     results.append(_result(manifest, folder))
         except (OSError, ValueError, KeyError, TypeError, AttributeError):
             problems.append(f"{path.name} is left out: it cannot be read. Run that analysis again.")
-    places = {name: place for place, name in enumerate(_ORDER)}
+    places = {name: place for place, name in enumerate(ANALYSES)}
     return sorted(results, key=lambda result: places.get(result.name, len(places))), problems
 
 
@@ -80,7 +80,7 @@ def _is_manifest(path: Path) -> bool:
         return False
     with path.open("rb") as file:
         marked = _MARK.encode() in file.read(4096)
-    return marked or (path.stem in _ORDER and path.with_suffix(".csv").exists())
+    return marked or (path.stem in ANALYSES and path.with_suffix(".csv").exists())
 
 
 def _result(manifest: dict[str, Any], folder: Path) -> SavedResult:

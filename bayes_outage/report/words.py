@@ -49,7 +49,7 @@ def cell(value: object, heading: str = "") -> str:
     if not isinstance(value, Real):
         return str(value).removesuffix("T00:00:00.000")
     amount, heading = float(value), heading.casefold()
-    if heading.startswith(("probability", "chance")) and "%" not in heading and 0 <= amount <= 1:
+    if heading.startswith(("probability", "chance")) and "(" not in heading and 0 <= amount <= 1:
         # A small computed probability is a finding of its own; "under 1%" would hide it.
         return f"{number(100 * amount)}%" if 0 < amount < 0.01 else chance(amount)
     if amount.is_integer():

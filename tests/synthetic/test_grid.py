@@ -59,7 +59,9 @@ def test_years_are_burstier_than_poisson(long_records):
 
 
 def test_storm_causes_fall_within_storms_of_the_line(grid):
-    districts = grid.lines.set_index("line")["districts"].str.split(";").explode().rename("district")
+    districts = (
+        grid.lines.set_index("line")["districts"].str.split(";").explode().rename("district")
+    )
     windy = grid.outages[grid.outages["cause"].isin(["Wind", "Ice"])].join(districts, on="line")
     met = windy.merge(grid.storms, on="district", suffixes=("", "_storm"))
     inside = met[met["start"].between(met["start_storm"], met["end"])]

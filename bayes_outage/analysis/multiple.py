@@ -163,6 +163,7 @@ def multiple(
             "group": lines and list(lines),
             "split": day and day.isoformat(),
             **asdict(timing),
+            "repair_hours": repair_hours if isinstance(repair_hours, int | float | str) else None,
             "cap_hours": cap_hours,
             "interval": interval,
             "sampling": asdict(sampling or Sampling()) if choices.from_log else None,

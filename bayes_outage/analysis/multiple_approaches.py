@@ -132,6 +132,11 @@ def _approach_notes(choices: Choices) -> list[str]:
             "The simple unit approach takes lines to be independent, which usually understates "
             "multiple outages many times over. It is here for comparison; plan with hybrid."
         )
+    elif choices.from_log:
+        notes.append(
+            "One great fire or storm can take out many lines hours apart. The figures and their "
+            "intervals allow little for that, so such a year can be much worse."
+        )
     active = ~choices.components.table["component"].isin(PASSIVE)
     if active.any() and choices.approach not in (BASIC, EXTENDED):
         notes.append("Of the component data, the hybrid approach uses only the passive failures.")

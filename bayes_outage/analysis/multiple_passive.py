@@ -75,8 +75,8 @@ def estimate_passive(
             means[exposure] = pools[exposure].mean
         else:
             # Component records replace the log's counts, which hold the same failures.
-            counts = components.total(exposure) or (successes.sum(), trials.sum())
-            means[exposure] = proportion(*counts, guess, n_draws, rng)
+            failures, demands = components.total(exposure) or (successes.sum(), trials.sum())
+            means[exposure] = proportion(failures, demands, guess, n_draws, rng)
     return Passive(relations, tallies, means, pools, seed, tuple(notes))
 
 

@@ -53,8 +53,8 @@ def build_multiple_model(data: RegressionData) -> pm.Model:
     sizes = {
         "row": len(rows),
         "term": len(data.guess),
-        "family": data.family.max() + 1,
-        "kind": data.kind.max() + 1,
+        "family": int(data.family.max()) + 1,
+        "kind": int(data.kind.max()) + 1,
     }
     with pm.Model(coords={name: range(size) for name, size in sizes.items()}) as model:
         counts = pm.Data("counts", rows[:, 0], dims="row")

@@ -49,8 +49,9 @@ def plot_accuracy(table: pd.DataFrame, ax: Axes | None = None) -> Axes:
     ax.plot([0, top], [0, top], color=GREY, linewidth=1)
     for verdict, colour, marker in _VERDICTS:
         rows = table[table["verdict"] == verdict]
-        style = {"color": colour, "alpha": 0.6, "label": f"{verdict.capitalize()} ({len(rows)})"}
-        ax.plot(rows["expected_mean"], rows["observed"], marker, clip_on=False, **style)
+        label = f"{verdict.capitalize()} ({len(rows)})"
+        counts = rows["expected_mean"], rows["observed"]
+        ax.plot(*counts, marker, color=colour, alpha=0.6, label=label, clip_on=False)
     root = (lambda x: np.sign(x) * np.sqrt(np.abs(x)), lambda x: np.sign(x) * np.square(x))
     ax.set_xscale("function", functions=root)
     ax.set_yscale("function", functions=root)

@@ -220,7 +220,7 @@ def _switching(weather: WeatherStates | None) -> Floats:
     """The rate of leaving each weather state."""
     if weather is None:
         return np.zeros(1)
-    return HOURS_A_YEAR / np.array([weather.normal_hours, weather.adverse_hours])
+    return np.array([HOURS_A_YEAR / weather.normal_hours, HOURS_A_YEAR / weather.adverse_hours])
 
 
 def _rate_table(

@@ -47,9 +47,10 @@ def screen(
         # Sections and taps go out with their line: rows that share its ID or start are one outage.
         event = log["outage_id"].where(log["outage_id"] != "", log["start"].astype("str"))
         rows = pd.DataFrame({"line": log["line"], "event": event, "forced": log["forced"]})
-        rows = rows.assign(rank=np.select([log["whole_line"], ~drops["momentary"]], [0, 1], 2))
-        rows = rows[~repeats].sort_values("rank", kind="stable")
-        again = rows.duplicated(["line", "event", "forced"]) & (rows["rank"] > 0)
+        # A tap that stays out after its line recloses is the sustained outage, so it comes first.
+        rows = rows.assign(brief=drops["momentary"], part=~log["whole_line"])
+        rows = rows[~repeats].sort_values(["brief", "part"], kind="stable")
+        again = rows.duplicated(["line", "event", "forced"]) & rows["part"]
         drops["duplicate"] = repeats | again.reindex(log.index, fill_value=False)
     names = list(STATUSES)
     rules = [name for name in names if name in drops]

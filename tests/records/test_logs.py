@@ -72,6 +72,13 @@ def test_line_types_mark_sections_only_in_bpas_codes():
     assert len(read(log.format("overhead", "cable")).outages) == 2
 
 
+def test_a_tap_that_stays_out_after_its_line_recloses_counts_once():
+    rows = "".join(f"\n1,A,2019-01-01 10:00,{rest}" for rest in ("0,line", "90,tap", "80,section"))
+    screening = Screening(whole_line_only=False, once_a_day=False)
+    records = read("outage_id,line,start,duration_minutes,extent" + rows, screening=screening)
+    assert records.outages["duration_minutes"].tolist() == [90]
+
+
 def test_an_unknown_duration_is_neither_zero_nor_still_out():
     records = read("line,start,end\nA,2019-01-01 10:00,\nA,2019-01-02 10:00,still out\n")
     assert records.outages["duration_minutes"].isna().tolist() == [True, True]

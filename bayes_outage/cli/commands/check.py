@@ -7,6 +7,7 @@ from bayes_outage.cli.options import OptionalOut
 from bayes_outage.cli.output import say
 from bayes_outage.cli.records_options import RecordsOptions
 from bayes_outage.errors import InputError
+from bayes_outage.records.wording import counted
 from bayes_outage.results.folder import publishing
 
 if TYPE_CHECKING:
@@ -20,7 +21,7 @@ def check(records: RecordsOptions, out: OptionalOut = None) -> None:
         _write(read, out, records.files())
     say(read.sentence)
     if len(read.log):
-        say(f"\nOf {len(read.log):,} rows:")
+        say(f"\nOf {counted(len(read.log), 'row')}:")
         for status, rows, meaning in read.tally().itertuples(index=False):
             say(f"{rows:>11,}  {status:<16} {meaning}")
     if len(read.periods) > 1:

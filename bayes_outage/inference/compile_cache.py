@@ -1,6 +1,6 @@
 """Compiled models, kept in memory and on disk.
 
-Each program gets a one-line module whose function Numba caches, machine code and all, so a later
+Each program gets a small module whose function Numba caches, machine code and all, so a later
 process skips differentiating, rewriting and compiling. Nothing is used before it has reproduced
 an independently computed value, and any fault in the cache only costs a new compilation.
 """
@@ -20,15 +20,13 @@ from pathlib import Path
 from typing import Any
 
 import numba
+import numpy as np
 import platformdirs
 
-_loaded: dict[str, Any] = {}
+# Raise it when the same graph should compile to other code.
+REVISION = 1
 
-# Code loaded from different processes shares one symbol table, so each entry has its own name.
-_MODULE = """
-def {name}({arguments}):
-    return inner({arguments})
-"""
+_loaded: dict[str, Any] = {}
 
 
 def cache_folder() -> Path | None:
@@ -41,15 +39,17 @@ def cache_folder() -> Path | None:
 
 def cached_function(
     key: str,
+    source: str,
     build: Callable[[], Any],
     example: Sequence[Any],
     agrees: Callable[[Any], bool],
 ) -> Callable[..., Any]:
-    """The Numba function that `build` makes, compiled at most once for each `key`.
+    """The function `entry` of `source`, compiled at most once for each `key`.
 
+    `entry` may use `np`, and `inner`: the Numba function that `build` makes.
     `agrees` judges what the function returns for the `example` arguments.
     """
-    key = hashlib.sha256(f"{key}{_toolchain()}".encode()).hexdigest()[:32]
+    key = hashlib.sha256(f"{key}{source}{_toolchain()}".encode()).hexdigest()[:32]
     root = cache_folder()
     folder = None if root is None else root / key
     for attempt in (lambda: _loaded[key], lambda: _load(folder)):
@@ -60,7 +60,7 @@ def cached_function(
         except Exception:  # absent, damaged or made for another processor
             continue
     else:
-        function = _compile(folder, build(), example)
+        function = _compile(folder, source, build(), example)
         if not agrees(function(*example)):
             raise RuntimeError(
                 "The compiled model disagrees with PyMC's own evaluation of it. "
@@ -73,7 +73,7 @@ def cached_function(
 @cache
 def _toolchain() -> str:
     versions = [version(name) for name in ("numba", "numpy", "pymc", "pytensor", "scipy")]
-    return f"{sys.version}{versions}{Path(__file__).with_name('program.py').read_text('utf-8')}"
+    return f"{REVISION}{sys.version}{versions}"
 
 
 def _load(folder: Path | None) -> Any:
@@ -83,10 +83,10 @@ def _load(folder: Path | None) -> Any:
     return _import((folder / (folder / "current").read_text("ascii")), inner=None)
 
 
-def _compile(folder: Path | None, inner: Any, example: Sequence[Any]) -> Any:
-    arguments = ", ".join(f"a{i}" for i in range(len(example)))
+def _compile(folder: Path | None, source: str, inner: Any, example: Sequence[Any]) -> Any:
+    # Code loaded from different processes shares one symbol table, so each entry has its own name.
     name = f"program_{uuid.uuid4().hex}"
-    source = _MODULE.format(name=name, arguments=arguments)
+    source = source.replace("def entry(", f"def {name}(")
     with warnings.catch_warnings():
         # Some operations cannot be cached, and some are slower than Numba would like.
         warnings.simplefilter("ignore", numba.NumbaWarning)
@@ -103,7 +103,7 @@ def _compile(folder: Path | None, inner: Any, example: Sequence[Any]) -> Any:
                 return function
         except OSError:  # a read-only or full disk must not stop a fit
             pass
-        namespace = {"inner": inner}
+        namespace = {"inner": inner, "np": np}
         exec(source, namespace)
         function = numba.njit(nogil=True)(namespace[name])
         function(*example)
@@ -116,5 +116,5 @@ def _import(path: Path, inner: Any) -> Any:
     assert spec.loader is not None
     module = sys.modules[path.stem] = importlib.util.module_from_spec(spec)
     spec.loader.exec_module(module)
-    vars(module)["inner"] = inner
+    vars(module).update(inner=inner, np=np)
     return numba.njit(cache=True, nogil=True)(getattr(module, path.stem))

@@ -4,12 +4,16 @@ from dataclasses import dataclass
 
 import numpy as np
 import xarray as xr
+from numpy.typing import NDArray
+from scipy.special import ndtri
 
 from bayes_outage.inference.stacks import import_arviz
 
+Array = NDArray[np.float64]
+
 MOST_R_HAT = 1.01
 LEAST_ESS = 400
-_BLOCK = 500  # quantities checked at once; ArviZ makes several copies of what it is given
+_BLOCK = 100  # quantities checked at once, each in several copies
 
 
 @dataclass(frozen=True)
@@ -64,18 +68,13 @@ class Diagnostics:
 
 def diagnose(draws: xr.Dataset, divergences: int) -> Diagnostics:
     """Check every quantity in `draws`, apart from constants."""
-    arviz = import_arviz()
     worst_r_hat, worst_ess = (0.0, ""), (np.inf, "")
     for name, variable in draws.data_vars.items():
         values = variable.to_numpy().reshape(*variable.shape[:2], -1).astype(float, copy=False)
         varying = np.flatnonzero(~(values.min(axis=(0, 1)) == values.max(axis=(0, 1))))
         for first in range(0, varying.size, _BLOCK):
             items = varying[first : first + _BLOCK]
-            block = xr.Dataset({"x": (("chain", "draw", "item"), values[:, :, items])})
-            with np.errstate(all="ignore"):
-                ess = np.nan_to_num(arviz.ess(block, method="bulk")["x"].to_numpy(), nan=0)
-                r_hat = arviz.rhat(block)["x"].to_numpy() if len(values) > 1 else ess * np.nan
-            r_hat = np.where(np.isnan(r_hat), np.inf, r_hat)
+            r_hat, ess = _r_hat_and_ess(values[:, :, items])
             high, low = r_hat.argmax(), ess.argmin()
             worst_r_hat = max(worst_r_hat, (r_hat[high], _label(name, variable, items[high])))
             worst_ess = min(worst_ess, (ess[low], _label(name, variable, items[low])))
@@ -84,6 +83,45 @@ def diagnose(draws: xr.Dataset, divergences: int) -> Diagnostics:
     return Diagnostics(
         float(worst_r_hat[0]), worst_r_hat[1], float(worst_ess[0]), worst_ess[1], divergences
     )
+
+
+def _r_hat_and_ess(values: Array) -> tuple[Array, Array]:
+    """Rank-normalised R-hat and bulk ESS of (chain, draw, item). Unknown counts as worst.
+
+    ArviZ's defaults give the same numbers, but spend most of their time ranking one item at a
+    time. Here all items are ranked at once, and ArviZ does the rest.
+    """
+    arviz, half = import_arviz(), values.shape[1] // 2
+    values = values.transpose(2, 0, 1)
+    halves = np.concatenate([values[..., :half], values[..., -half:]], axis=2)
+    folded = np.abs(halves - np.median(halves, axis=(1, 2), keepdims=True))
+    bulk, tails = (
+        xr.Dataset({"x": (("item", "chain", "draw"), _normal_scores(part))})
+        for part in (halves, folded)
+    )
+    valid = np.isfinite(values).all(axis=(1, 2))
+    with np.errstate(all="ignore"):
+        ess = arviz.ess(bulk, method="mean")["x"].to_numpy()
+        r_hat = np.full(len(values), np.inf)
+        if values.shape[1] > 1:
+            r_hat = np.maximum(*(arviz.rhat(z, method="split")["x"].data for z in (bulk, tails)))
+    return np.where(valid & (r_hat > 0), r_hat, np.inf), np.where(valid & (ess > 0), ess, 0)
+
+
+def _normal_scores(values: Array) -> Array:
+    flat = values.reshape(len(values), -1)
+    size = flat.shape[1]
+    # Tied draws share the mean of their ranks, so ranks go in halves.
+    scores = ndtri((np.arange(2 * size + 1).clip(1) / 2 - 3 / 8) / (size + 1 / 4))
+    order = flat.argsort(axis=1)
+    ordered = np.take_along_axis(flat, order, axis=1)
+    steps, places = ordered[:, 1:] != ordered[:, :-1], np.arange(1, size + 1)
+    edge = np.ones((len(flat), 1), dtype=bool)
+    first = np.maximum.accumulate(np.where(np.hstack([edge, steps]), places, 0), axis=1)
+    last = np.minimum.accumulate(np.where(np.hstack([steps, edge]), places, size)[:, ::-1], axis=1)
+    result = np.empty_like(flat)
+    np.put_along_axis(result, order, scores[first + last[:, ::-1]], axis=1)
+    return result.reshape(values.shape)
 
 
 def _label(name: object, variable: xr.DataArray, item: int) -> str:

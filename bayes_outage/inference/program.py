@@ -7,6 +7,7 @@ from __future__ import annotations
 
 import hashlib
 import threading
+import warnings
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from typing import Any
@@ -19,12 +20,13 @@ from numpy.typing import NDArray
 from pymc.initial_point import make_initial_point_fn
 from pymc.pytensorf import compile as compile_pymc
 from pytensor.compile import Mode, SharedVariable
-from pytensor.graph import Constant, clone_replace, graph_replace, rewrite_graph
+from pytensor.graph import Constant, clone_replace, rewrite_graph
 from pytensor.graph.traversal import ancestors, toposort
 from pytensor.tensor.basic import Alloc, MakeVector
 from pytensor.tensor.elemwise import DimShuffle
 
 from bayes_outage.inference.compile_cache import cached_function
+from bayes_outage.inference.stacks import cacheable
 
 Vector = NDArray[np.float64]
 
@@ -42,12 +44,11 @@ class Program:
 
 
 def compile_model(model: pm.Model, keep: Sequence[str]) -> Program:
-    with _PYTENSOR_LOCK:
+    with _PYTENSOR_LOCK, warnings.catch_warnings():
+        warnings.filterwarnings("ignore", "PyTensor could not link")  # Numba uses SciPy's BLAS
         with pytensor.config.change_flags(mode="FAST_COMPILE"):
             point = make_initial_point_fn(model=model, jitter_rvs=set())(0)
-        # Scalars first: their places in the vector are then known when compiling.
-        ordered = sorted(model.value_vars, key=lambda var: var.ndim)
-        values = {var: np.asarray(point[var.name]) for var in ordered}
+        values = {var: np.asarray(point[var.name]) for var in model.value_vars}
         kept = model.replace_rvs_by_values([model[name] for name in keep])
         return Program(
             density=_bind([model.logp()], values, with_gradient=True),
@@ -64,7 +65,7 @@ def _bind(
     data = [np.array(value, order="C") for value in _interpret([], fixed, [])]
     # Graphs of free inputs, so that neither this model's data nor its sizes are compiled in.
     data_inputs = [var.type() for var in fixed]
-    outputs = graph_replace(outputs, dict(zip(fixed, data_inputs, strict=True)), strict=False)
+    outputs = clone_replace(outputs, dict(zip(fixed, data_inputs, strict=True)))
     inputs = [*values, *data_inputs]
     shapes = np.array([n for value in values.values() for n in value.shape], dtype=np.int64)
     arguments = (shapes, *data)
@@ -81,7 +82,8 @@ def _bind(
         )
 
     function = cached_function(
-        key=_structure(outputs, inputs, with_gradient),
+        key=_structure(outputs, inputs),
+        source=_wrapper([var.ndim for var in values], len(data), with_gradient),
         build=lambda: _jit(outputs, list(values), data_inputs, with_gradient),
         example=(np.concatenate([np.ravel(value) for value in probe]), *arguments),
         agrees=agrees,
@@ -121,10 +123,10 @@ def _interpret(inputs: list[Any], outputs: list[Any], values: list[Any]) -> list
         )
 
 
-def _structure(outputs: list[Any], inputs: list[Any], with_gradient: bool) -> str:
+def _structure(outputs: list[Any], inputs: list[Any]) -> str:
     """A digest of everything that is compiled in: operations, types, constants and their wiring."""
     text = pytensor.dprint([*inputs, *outputs], file="str", print_type=True, id_type="int")
-    digest = hashlib.sha256(f"{with_gradient}{text}".encode())
+    digest = hashlib.sha256(text.encode())
     for leaf in ancestors(outputs):
         if isinstance(leaf, Constant) and isinstance(leaf.data, np.ndarray):
             digest.update(leaf.data.tobytes())  # printing shortens long arrays
@@ -132,23 +134,32 @@ def _structure(outputs: list[Any], inputs: list[Any], with_gradient: bool) -> st
 
 
 def _jit(outputs: list[Any], value_vars: list[Any], data: list[Any], with_gradient: bool) -> Any:
-    """The Numba function of (position, shapes, *data)."""
-    position, shapes = pt.dvector("position"), pt.lvector("shapes")
+    """The Numba function of (*values, *data). Gradients follow the density, one for each value."""
     if with_gradient:
         logp = rewrite_graph(outputs[0], include=["canonicalize", "stabilize"])
-        gradients = pt.grad(logp, value_vars, disconnected_inputs="ignore")
-        outputs = [logp, pt.concatenate([gradient.ravel() for gradient in gradients])]
-    pieces, offset, axis = {}, 0, 0
-    for var in value_vars:
-        shape = [shapes[axis + i] for i in range(var.ndim)]
-        size = pt.prod(shape) if shape else 1
-        piece = position[offset : offset + size].reshape(shape) if shape else position[offset]
-        pieces[var] = var.type.filter_variable(piece)
-        offset, axis = offset + size, axis + var.ndim
-    function = compile_pymc(
-        [position, shapes, *data],
-        clone_replace(outputs, pieces),
-        mode="NUMBA",
-        on_unused_input="ignore",
-    )
+        outputs = [logp, *pt.grad(logp, value_vars, disconnected_inputs="ignore")]
+    # PyTensor's cache of single operations would only slow down what is cached here as a whole.
+    with pytensor.config.change_flags(numba__cache=False):
+        function = compile_pymc(
+            [*value_vars, *data], cacheable(outputs), mode="NUMBA", on_unused_input="ignore"
+        )
     return function.vm.jit_fn
+
+
+def _wrapper(ndims: list[int], n_data: int, with_gradient: bool) -> str:
+    """Source that cuts the flat vector into values, calls `inner`, and joins the gradients."""
+    data = "".join(f", d{i}" for i in range(n_data))
+    code, axis = [f"def entry(position, shapes{data}):", "o0 = 0"], 0
+    for i, ndim in enumerate(ndims):
+        sizes = [f"shapes[{axis + k}]" for k in range(ndim)]
+        code.append(f"o{i + 1} = o{i} + {' * '.join(sizes) or 1}")
+        piece = f"position[o{i}:o{i + 1}].reshape(({', '.join(sizes)},))"
+        code.append(f"v{i} = {piece if ndim else f'np.asarray(position[o{i}])'}")
+        axis += ndim
+    code.append(f"out = inner({', '.join(f'v{i}' for i in range(len(ndims)))}{data})")
+    if not with_gradient:
+        return "\n    ".join([*code, "return out\n"])
+    code.append("gradient = np.empty_like(position)")
+    for i in range(len(ndims)):
+        code.append(f"for k, g in enumerate(out[{i + 1}].ravel()): gradient[o{i} + k] = g")
+    return "\n    ".join([*code, "return out[0], gradient\n"])

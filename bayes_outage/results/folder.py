@@ -43,8 +43,10 @@ def publishing(folder: str | Path) -> Iterator[Path]:
         staging = Path(tempfile.mkdtemp(prefix=_STAGING, dir=folder))
         yield staging
         for path in staging.iterdir():
-            if (folder / path.name).is_dir():
-                raise InputError(f"{folder / path.name} is a folder. Move it, or write elsewhere.")
+            if (target := folder / path.name).is_dir():
+                raise InputError(f"{target} is a folder. Move it, or write elsewhere.")
+            if target.exists():
+                target.open("r+b").close()  # Windows locks a file that a spreadsheet has open
             with path.open("r+b") as file:
                 os.fsync(file.fileno())
         staging.rename(folder / f"{_COMMITTED}{time.time_ns()}-{os.getpid()}")
@@ -60,9 +62,14 @@ def settle(folder: str | Path) -> None:
     """Finish any committed write that was cut short. Call it before reading a results folder."""
     for committed in sorted(Path(folder).glob(f"{_COMMITTED}*")):
         with suppress(FileNotFoundError):  # another process got there first
-            for path in list(committed.iterdir()):
-                with suppress(FileNotFoundError):
-                    path.replace(committed.parent / path.name)
+            # Old files go before new ones come, so the two never stand side by side. The largest
+            # is swapped in one step, and so is never absent.
+            paths = sorted(committed.iterdir(), key=lambda path: -path.stat().st_size)
+            for path in paths[1:]:
+                if path.exists():
+                    (committed.parent / path.name).unlink(missing_ok=True)
+            for path in paths:
+                path.replace(committed.parent / path.name)
             committed.rmdir()
     for staging in Path(folder).glob(f"{_STAGING}*"):
         with suppress(OSError):

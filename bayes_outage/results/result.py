@@ -89,8 +89,12 @@ class Result(ABC):
         """Write the tables, the plot and a description, all or none. Returns the main table."""
         files = self.files()
         with publishing(folder) as staging:
+            earlier = _untouched_files(Path(folder) / f"{self.name}.json")
             for name, data in files.items():
                 (staging / name).write_bytes(data)
+        for path in earlier:
+            if path.name not in files:  # a table of the last run would pass for one of this run
+                path.unlink(missing_ok=True)
         return Path(folder) / f"{self.name}.csv"
 
     def __repr__(self) -> str:
@@ -99,6 +103,16 @@ class Result(ABC):
 
     def _repr_html_(self) -> str:
         return html_card(self.title, (self.sentence, *self.notes), self.table)
+
+
+def _untouched_files(manifest: Path) -> list[Path]:
+    """The files beside `manifest` that are still as the run that it describes wrote them."""
+    try:
+        digests = dict(json.loads(manifest.read_bytes())["files"])
+    except (OSError, ValueError, KeyError, TypeError):
+        return []
+    listed = (path for path in manifest.parent.iterdir() if path.name in digests and path.is_file())
+    return [p for p in listed if hashlib.sha256(p.read_bytes()).hexdigest() == digests[p.name]]
 
 
 def html_card(title: str, sentences: tuple[str, ...], table: pd.DataFrame) -> str:

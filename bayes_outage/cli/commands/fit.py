@@ -25,6 +25,7 @@ def fit(
 ) -> None:
     """Estimate every line's outage rate, with its uncertainty, and write the report."""
     from bayes_outage.inference.storage import save_posterior
+    from bayes_outage.report.page import render_report
 
     spec, settings = bo.model_spec(model, covariates=covariate), sampling.settings()
     screened = records.read()
@@ -32,7 +33,8 @@ def fit(
     posterior = bo.fit(
         screened, spec, interval=interval, sampling=settings, seed=seed, scheduler=scheduler
     )
-    save_posterior(posterior, out)
+    report = render_report(posterior, out).encode()
+    save_posterior(posterior, out, together_with={"report.html": report})
     say(posterior.sentence, posterior.notes)
     say(posterior.diagnostics.sentence)
     say(f"Wrote rates.csv, posterior.nc and report.html to {out} (seed {posterior.seed}).")

@@ -1,0 +1,82 @@
+import json
+import shutil
+from pathlib import Path
+
+import arviz as az
+import h5py
+import pandas as pd
+import pytest
+import xarray as xr
+
+import bayes_outage as bo
+
+SAVED = Path(__file__).parent / "saved"
+
+
+@pytest.fixture
+def saved(tmp_path):
+    return Path(shutil.copy(SAVED / "format_1_pymc_6.nc", tmp_path / "posterior.nc"))
+
+
+@pytest.mark.sampling
+def test_round_trip(posterior, tmp_path):
+    path = posterior.save(tmp_path)
+    loaded = bo.load_posterior(tmp_path)
+    xr.testing.assert_equal(loaded.draws, posterior.draws)
+    xr.testing.assert_equal(loaded.stats, posterior.stats)
+    pd.testing.assert_frame_equal(loaded.summary(), posterior.summary())
+    pd.testing.assert_frame_equal(loaded.records.log, posterior.records.log)
+    for name in ("spec", "terms", "sampling", "seed", "interval", "diagnostics", "notes"):
+        assert getattr(loaded, name) == getattr(posterior, name)
+    assert az.from_netcdf(path).posterior["rate"].dims == ("chain", "draw", "line")
+    assert az.ess(loaded.to_arviz(), var_names=["intercept"])["intercept"] > 400
+
+
+@pytest.mark.parametrize("stack", ["pymc_5", "pymc_6"])
+def test_format_1_opens_for_good(stack):
+    """Never regenerate these files: they stand for what users have saved."""
+    posterior = bo.load_posterior(SAVED / f"format_1_{stack}.nc")
+    expected = json.loads((SAVED / "format_1.json").read_text("utf-8"))[stack]
+    table = posterior.summary().set_index("line")
+    assert table["rate_mean"].to_dict() == pytest.approx(expected["rate_mean"])
+    assert table["outages"].to_dict() == expected["outages"]
+    assert len(posterior.records.log) == expected["log_rows"]
+    assert posterior.spec.covariates == ("support",)
+    assert bo.forecast(posterior).table["mean"].sum() == pytest.approx(table["rate_mean"].sum())
+
+
+def test_a_newer_format_asks_for_an_upgrade(saved):
+    with h5py.File(saved, "r+") as file:
+        file.attrs["format_version"] = 2
+    with pytest.raises(bo.InputError, match=r"format 2.*Upgrade"):
+        bo.load_posterior(saved)
+
+
+@pytest.mark.parametrize("keep", [0, 0.01, 0.5, 0.99])
+def test_a_cut_file_is_named(saved, keep):
+    saved.write_bytes(saved.read_bytes()[: int(saved.stat().st_size * keep)])
+    with pytest.raises(bo.InputError, match=r"posterior\.nc is damaged"):
+        bo.load_posterior(saved)
+
+
+def test_one_damaged_draw_is_an_error_and_not_a_wrong_number(saved):
+    with h5py.File(saved) as file:
+        offset = file["posterior/rate"].id.get_chunk_info(0).byte_offset
+    content = bytearray(saved.read_bytes())
+    content[offset + 14] ^= 0x10
+    saved.write_bytes(content)
+    with pytest.raises(bo.InputError, match="damaged"):
+        bo.load_posterior(saved)
+
+
+def test_other_files_and_empty_folders(tmp_path):
+    with pytest.raises(bo.InputError, match="no saved fit"):
+        bo.load_posterior(tmp_path)
+    xr.Dataset({"a": 1}).to_netcdf(tmp_path / "posterior.nc", engine="h5netcdf")
+    with pytest.raises(bo.InputError, match="not written by bayes-outage"):
+        bo.load_posterior(tmp_path)
+
+
+def test_an_unknown_line_gets_the_nearest_name(saved):
+    with pytest.raises(bo.InputError, match="Did you mean '007'"):
+        bo.load_posterior(saved).rate_draws(["07"])

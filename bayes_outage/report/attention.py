@@ -3,6 +3,7 @@
 from collections.abc import Collection, Iterator
 from dataclasses import dataclass
 
+import numpy as np
 import pandas as pd
 from scipy.special import bdtr
 
@@ -12,7 +13,7 @@ from bayes_outage.report.comparisons import Comparisons
 from bayes_outage.report.history import History
 from bayes_outage.report.words import LIKELY, VERY_LIKELY, number
 
-MOST_LISTED = 6
+_FEWEST_LISTED, _MOST_LISTED = 6, 10
 _FEWEST_FOR_A_PATTERN = 4
 _CLEARLY_MORE = 1.25
 _RECENT_YEARS, _REMARKABLE = 2, 0.025
@@ -48,8 +49,10 @@ def headline(comparisons: Comparisons, converged: bool) -> str:
 
 
 def listed(comparisons: Comparisons, history: History, worse: Collection[str]) -> list[Listed]:
-    """The lines in service with the highest rates."""
-    top = comparisons.lines[comparisons.lines["active"]].head(MOST_LISTED)
+    """The lines in service with the highest rates: all the very likely ones, if they are few."""
+    active = comparisons.lines[comparisons.lines["active"]]
+    sure = np.flatnonzero(active["chance_high"].head(_MOST_LISTED) >= VERY_LIKELY)
+    top = active.head(max([_FEWEST_LISTED, *(sure + 1)]))
     return [
         Listed(
             line=line,
@@ -97,7 +100,7 @@ def _pattern(line: str, history: History) -> Iterator[str]:
     causes = history.events.loc[history.events["line"] == line, "cause"].value_counts()
     named = causes[~causes.index.str.casefold().isin(_NOT_CAUSES)]
     if len(named) and named.iloc[0] >= max(2, total / 5):
-        which = "Commonest cause" if named.iloc[0] == causes.iloc[0] else "Commonest known cause"
+        which = "Top cause" if named.iloc[0] == causes.iloc[0] else "Top known cause"
         yield f"{which}: {named.index[0]} ({named.iloc[0]} of {total})."
     elif causes.sum() - named.sum() > total / 2 and set(causes.index) != {NO_CAUSE}:
         yield f"Cause unknown for {causes.sum() - named.sum()} of {total}."
@@ -107,9 +110,9 @@ def _timing(outages: pd.Series, years: pd.Series) -> Iterator[str]:
     """Say so if the average over the period hides a single bad year, or a recent change."""
     total, recent = int(outages.sum()), int(outages.tail(_RECENT_YEARS).sum())
     share = years.tail(_RECENT_YEARS).sum() / years.sum()
-    lately = f"of its {total} outages came since the start of {outages.index[-_RECENT_YEARS:][0]}."
+    lately = f"of {total} outages came in {outages.index[-_RECENT_YEARS:][0]} or later."
     if len(outages) >= 3 and outages.max() > total / 2:
-        yield f"{outages.max():.0f} of its {total} outages came in {outages.idxmax()}."
+        yield f"{outages.max():.0f} of {total} outages came in {outages.idxmax()}."
     elif len(outages) <= _RECENT_YEARS:
         return
     elif bdtr(recent, total, share) < _REMARKABLE:

@@ -72,7 +72,10 @@ def test_the_first_screen_answers_and_the_file_is_small(visit, report):
     page = visit(report)
     assert report.stat().st_size < 5_000_000
     assert (
-        page.evaluate("document.querySelector('.attention').getBoundingClientRect().bottom") < 768
+        page.evaluate(
+            "document.querySelectorAll('.attention tbody tr')[5].getBoundingClientRect().bottom"
+        )
+        < 768
     )
     assert page.evaluate("[...document.images].every((image) => image.naturalWidth > 0)")
     targets = page.eval_on_selector_all("a", "links => links.map((a) => a.hash)")

@@ -65,9 +65,9 @@ def test_equal_lines_raise_no_alarm(conjugate, counts):
 @pytest.mark.parametrize(
     ("yearly", "reason"),
     [
-        ([1, 1, 25, 2, 1], "25 of its 30 outages came in 2017."),
-        ([9, 9, 9, 2, 1], "Only 3 of its 30 outages came since the start of 2018."),
-        ([1, 1, 2, 13, 13], "26 of its 30 outages came since the start of 2018."),
+        ([1, 1, 25, 2, 1], "25 of 30 outages came in 2017."),
+        ([9, 9, 9, 2, 1], "Only 3 of 30 outages came in 2018 or later."),
+        ([1, 1, 2, 13, 13], "26 of 30 outages came in 2018 or later."),
         ([6, 6, 6, 6, 6], "30 outages recorded, or 6.0 a year."),
     ],
 )

@@ -54,7 +54,7 @@ def plot_network(
     scale = Normalize(0, max(np.quantile(values, 0.99), 3 * values.mean()) or 1, clip=False)
     pen = float(np.clip(24 / np.sqrt(len(lines)), 0.25, 1.6))
     drawn = LineCollection(
-        segments,  # type: ignore[arg-type]
+        segments,
         array=values,
         cmap=LinearSegmentedColormap.from_list("rates", _COLOURS),
         norm=scale,

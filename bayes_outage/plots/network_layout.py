@@ -9,7 +9,8 @@ from numpy.typing import NDArray
 from scipy import sparse
 from scipy.sparse.csgraph import connected_components, dijkstra
 
-Floats, Integers = NDArray[np.float64], NDArray[np.int64]
+Floats = NDArray[np.float64]
+Integers = NDArray[np.int64]
 
 _FEWEST_PIVOTS, _MOST_PIVOTS, _PIVOT_TERMS = 16, 200, 60_000
 _ROUNDS = 60

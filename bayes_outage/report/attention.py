@@ -80,8 +80,7 @@ def _against_peers(row: pd.Series, comparisons: Comparisons) -> Iterator[str]:
     if row["outages"] == 0:
         yield "No outage recorded: the estimate rests on other lines."
     elif pd.isna(ratio):
-        recorded = counted(row["outages"], "outage")
-        yield f"{recorded} recorded, or {number(row['conventional_rate'])} a year."
+        yield f"{counted(row['outages'], 'outage')} recorded; no similar lines to compare with."
     elif row["chance_above_peers"] >= VERY_LIKELY and ratio >= _CLEARLY_MORE:
         yield f"{number(ratio)} times the rate of similar lines."
     elif row["peer_rate"] >= _CLEARLY_MORE * comparisons.average:

@@ -43,5 +43,5 @@ def figures(comparisons: Comparisons, numbered: Sequence[str], interval: float) 
     return {name: png(draw) for name, (draw, rows) in wanted.items() if len(rows)}
 
 
-def _resize(ax: Axes, *inches: float) -> None:
-    ax.figure.figure.set_size_inches(*inches)
+def _resize(ax: Axes, width_inches: float, height_inches: float) -> None:
+    ax.figure.figure.set_size_inches(width_inches, height_inches)

@@ -136,14 +136,14 @@ def synthetic_grid(
     # Separate streams keep the grid and its weather the same whatever is planted.
     for_lines, for_truth, for_climate, for_plants, for_log = np.random.default_rng(seed).spawn(5)
     if lines is None:
-        lines = invent_lines(n_lines, calendar.first_year, years, for_lines)
+        table = invent_lines(n_lines, calendar.first_year, years, for_lines)
     else:
-        lines = _read_inventory(lines)
-    truth = invent_truth(lines, calendar, for_truth)
+        table = _read_inventory(lines)
+    truth = invent_truth(table, calendar, for_truth)
     storms = invent_storms(len(truth.districts), calendar, for_climate)
     weather = invent_weather(len(truth.districts), calendar, for_climate)
 
-    bad = np.zeros(len(lines), bool) if bad_subgroup_factor == 1 else old_wooden(lines, calendar)
+    bad = np.full(len(table), False) if bad_subgroup_factor == 1 else old_wooden(table, calendar)
     worse = _choose_worsening(truth, worsening_lines, calendar, for_plants)
     earlier = (truth.own_rates + truth.common_rates) * np.where(bad, bad_subgroup_factor, 1)
     later = earlier * np.where(worse, worsening_factor, 1)
@@ -153,9 +153,9 @@ def synthetic_grid(
     own_rates = np.where(changed, later[:, None], earlier[:, None]) - truth.common_rates[:, None]
     log = draw_log(truth, own_rates, storms, weather, calendar, for_log)
 
-    names = pd.Index(lines["line"], name="line")
+    names = pd.Index(table["line"], name="line")
     return SyntheticGrid(
-        lines=lines,
+        lines=table,
         outages=_outage_table(log, names, calendar),
         storms=_storm_table(storms, truth, calendar),
         weather=_weather_table(weather, truth, calendar),

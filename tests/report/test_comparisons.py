@@ -68,7 +68,7 @@ def test_equal_lines_raise_no_alarm(conjugate, counts):
         ([1, 1, 25, 2, 1], "25 of 30 outages came in 2017."),
         ([9, 9, 9, 2, 1], "Only 3 of 30 outages came in 2018 or later."),
         ([1, 1, 2, 13, 13], "26 of 30 outages came in 2018 or later."),
-        ([6, 6, 6, 6, 6], "30 outages recorded, or 6.0 a year."),
+        ([6, 6, 6, 6, 6], "30 outages recorded; no similar lines to compare with."),
     ],
 )
 def test_a_bad_line_comes_first_with_its_reason(conjugate, counts, yearly, reason):

@@ -45,6 +45,7 @@ def test_the_command_needs_no_pymc_and_repeats_itself(fitted, tmp_path):
 def test_one_bare_line_gets_a_report(conjugate, counts, tmp_path, yearly):
     said = text(render_report(conjugate(counts({"only": yearly})), tmp_path))
     assert "nothing to compare" in said
+    assert ("under two years" in said) == (len(yearly) == 1)
     assert "name no districts" in said
     assert "name no end buses" in said
     assert "nan" not in said.lower().split()

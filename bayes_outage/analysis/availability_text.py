@@ -58,7 +58,8 @@ def sensitivity_note(sensitivity: pd.DataFrame) -> list[str]:
 def log_note(logged: pd.DataFrame, frequency_per_year: float) -> str:
     row = logged.iloc[0]
     count, expected = int(row["failures"]), frequency_per_year * row["years"]
-    note = f"In the log's {figure(row['years'])} years it was "
+    span = "one year" if row["years"] == 1 else f"{figure(row['years'])} years"
+    note = f"In the log's {span} it was "
     if not count:
         return f"{note}never down."
     note += (

@@ -38,7 +38,7 @@ def band_edges(logged: Durations) -> NDArray[np.float64]:
     edges = edges[(beyond >= LEAST_IN_LAST_BAND) & (edges < logged.distribution[0][-1])]
     if not len(edges):
         raise InputError(f"Nearly all durations are the same, so there is nothing to fit. {remedy}")
-    return edges
+    return np.asarray(edges)
 
 
 def voltage_classes(lines: pd.DataFrame) -> pd.Series:

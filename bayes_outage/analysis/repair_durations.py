@@ -165,5 +165,6 @@ def repeat_notes(records: Records, cap_hours: float) -> list[str]:
         return []
     return [
         f"A line's later outages on the same day are not counted. They would add {hidden:,.0f} "
-        f"hours, or {hidden / counted:.0%}, to the log's downtime."
+        f"hours, or {hidden / counted:.0%}, to the log's downtime. To count them, fit with "
+        "--include-same-day."
     ]

@@ -78,7 +78,22 @@ def repair_times(
             `folder` if it is of these records, and otherwise "log". A number may be given as text.
         cap_hours: Count longer outages as this long. A fit keeps its own cap unless this is given.
     """
-    lines, choice, cap_hours = list(lines), _as_number(repair_hours), checked_cap(cap_hours)
+    choice, cap = _as_number(repair_hours), checked_cap(cap_hours)
+    times = _chosen(choice, records, list(lines), n_draws, cap, seed, folder)
+    if times.durations is None or records is None or records.log.empty:
+        return times
+    return replace(times, notes=(*times.notes, *repeat_notes(records, times.cap_hours)))
+
+
+def _chosen(
+    choice: Any,
+    records: Records | None,
+    lines: list[str],
+    n_draws: int,
+    cap_hours: float | None,
+    seed: int,
+    folder: str | Path | None,
+) -> RepairTimes:
     if choice is None:
         return _by_default(records, lines, n_draws, cap_hours, seed, folder)
     if isinstance(choice, str) and choice == FROM_LOG:
@@ -134,7 +149,7 @@ def _from_log(
     records: Records | None, n_lines: int, n_draws: int, cap_hours: float, seed: int
 ) -> RepairTimes:
     logged = None if records is None or records.log.empty else durations(records)
-    if records is None or logged is None or not logged.finished:
+    if logged is None or not logged.finished:
         raise InputError(f"There are no outage durations to take repair times from. {_GIVE_THEM}")
     means = logged.mean_draws(n_draws, seed, cap_hours, np.empty(0))
     notes = [
@@ -142,7 +157,6 @@ def _from_log(
         f"the log's {len(logged):,} durations{capped(cap_hours)}. The command `repair` estimates "
         "them line by line.",
         *logged.notes(),
-        *repeat_notes(records, cap_hours),
     ]
     if logged.finished < FEW_DURATIONS:
         notes.append("So few durations may well miss the rare long outages that decide the mean.")

@@ -43,15 +43,16 @@ def match_lines(
 ) -> Matches:
     """By `mapping` alone if there is one; else by ID or name, whatever the case and spacing."""
     known = line_names(lines)
+    notes: list[str] = []
     if mapping is None:
-        pairs, notes = _by_name(known, names), []
+        pairs = _by_name(known, names)
     else:
         pairs, notes = _by_mapping(known, names, mapping)
     if not pairs:
         raise InputError(
             f"No line of the fit ({_some(list(lines.index))}) matches one of the template "
-            f"({_some([own[0] for own in names])}). Give --mapping, a table with the columns line "
-            f"and {TARGET}."
+            f"({_some([own[0] for own in names])}). Pair them in --mapping, a table with the "
+            f"columns line and {TARGET}."
         )
     at = sorted(pairs)
     only_in_fit = sorted(set(lines.index) - set(pairs.values()))
@@ -132,5 +133,5 @@ def _folded(name: str) -> str:
 def _some(names: list[str]) -> str:
     more = len(names) - MOST_NAMES_SHOWN
     return (
-        ", ".join(names[:MOST_NAMES_SHOWN]) + (f" and {more:,} more" if more > 0 else "") or "none"
+        "; ".join(names[:MOST_NAMES_SHOWN]) + (f" and {more:,} more" if more > 0 else "") or "none"
     )

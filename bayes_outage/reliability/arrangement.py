@@ -129,7 +129,8 @@ def _part(text: str, known: Mapping[str, str] | None, depth: int) -> tuple[str |
             raise InputError(f"The group lacks a closing bracket. {_EXAMPLE}")
         need = {"series": len(parts), "parallel": 1}.get(opening[1].lower()) or int(opening[2])
         return k_of_n(need, *parts), rest[1:]
-    end = next((end for end in ends if text.count("(", 0, end) <= text.count(")", 0, end)), None)
+    closed = (end for end in ends if text.count("(", 0, end) <= text.count(")", 0, end))
+    end = next(closed, len(text))
     if not (name := text[:end].strip()):
         raise InputError(f"The group has an empty name. {_EXAMPLE}")
-    return known_line(name, known), "" if end is None else text[end:]
+    return known_line(name, known), text[end:]

@@ -76,7 +76,7 @@ def test_spare_scenarios_of_an_earlier_export_go_unless_edited(export, tmp_path)
         ({"content": b""}, "column 'UID'"),
         ({"content": b"UID,Duration\nA1,3\n"}, "column 'Perm OutRate'"),
         ({"content": HEADER + b"A1,0,1\n"}, "row 2"),
-        ({"content": HEADER + b"Z,0,1,1,\n"}, "Give --mapping"),
+        ({"content": HEADER + b"Z,0,1,1,\n"}, "Pair them in --mapping"),
         ({"content": HEADER + b"A1,0,1,1,\n" * 2}, "Two lines"),
         ({"mapping": {"A11": "A1"}}, "row 1.*Did you mean 'A1'"),
         ({"mapping": {"A1": "T1", "A2": "T1"}}, "already has a line"),

@@ -125,7 +125,7 @@ def independent_changes(earlier: Array, later: Array, factors: Sequence[float]) 
             [np.searchsorted(b, a / factor).mean() for a, b in zip(first.T, ordered.T, strict=True)]
             for factor in factors
         ]
-        return np.array(below) / len(second)
+        return np.asarray(np.divide(below, len(second)))
 
     return Changes(up=exceeds(later, earlier), down=exceeds(earlier, later))
 

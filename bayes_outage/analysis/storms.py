@@ -73,6 +73,7 @@ def storms(
     event_types: str | Sequence[str] | None = None,
     margin_hours: float = 0.0,
     dayfirst: bool | None = None,
+    encoding: str | None = None,
     method: str = "joint",
     interval: float = 0.95,
     sampling: Sampling | None = None,
@@ -91,6 +92,7 @@ def storms(
             and every row of a plain table.
         margin_hours: Added before and after each event.
         dayfirst: Whether 01/02/2020 in a storm table is in February, if its dates leave doubt.
+        encoding: That of storm or areas files that are neither Unicode nor Windows-1252.
         method: "joint" for one model of both rates, or "separate" for Zhou's two fits.
     """
     if method not in METHODS:
@@ -107,6 +109,7 @@ def storms(
         event_types=event_types,
         timezone=records.timezone,
         dayfirst=dayfirst,
+        encoding=encoding,
     )
     weather = classify(records, events, margin_hours)
     text.check_usable(records, events, weather)

@@ -59,10 +59,14 @@ def is_noaa(table: Table) -> bool:
     return "begin_yearmonth" in table or "cz_type" in table
 
 
-def read_places(areas: Source, zones: Sequence[Source]) -> Places:
-    table = read_table(areas, label="areas table", expect=("district", "county_fips", "fips"))
+def read_places(areas: Source, zones: Sequence[Source], encoding: str | None) -> Places:
+    table = read_table(
+        areas, label="areas table", expect=("district", "county_fips", "fips"), encoding=encoding
+    )
     column = table.find("county_fips", "fips") or "county_fips"
     table.require("district", column)
+    if not len(table):
+        raise InputError(f"{table.name} lists no counties. Add a row for each district's counties.")
     counties = pd.DataFrame(
         {"district": table.text("district", required=True), "code": _counties(table, column)}
     )
@@ -96,8 +100,8 @@ def _read_zones(source: Source) -> pd.DataFrame:
 def covered_spans(table: Table) -> list[tuple[pd.Timestamp, pd.Timestamp]]:
     """In each year, from the first to the last month with an event of any kind, anywhere."""
     table.require("event_type", *_TIME_COLUMNS, *_PLACE_COLUMNS)
-    text = table.text("begin_yearmonth", required=True)
-    months = pd.to_datetime(text, format="%Y%m", errors="coerce")
+    numbers = table.numbers("begin_yearmonth", required=True, whole=True, least=0, most=999912)
+    months = pd.to_datetime(numbers.astype("int64").astype(str), format="%Y%m", errors="coerce")
     table.refuse(months.isna(), "begin_yearmonth", "{value} is not a month such as 201901. Fix it.")
     ends = months.groupby(months.dt.year).agg(["min", "max"])
     return [(first, last + pd.offsets.MonthBegin()) for first, last in ends.itertuples(index=False)]

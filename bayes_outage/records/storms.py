@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field
+from os import PathLike
 from pathlib import Path
 
 import pandas as pd
@@ -65,6 +66,7 @@ def read_storms(
     event_types: str | Sequence[str] | None = None,
     timezone: str | None = None,
     dayfirst: bool | None = None,
+    encoding: str | None = None,
 ) -> StormEvents:
     """Read NOAA Storm Events detail files, or tables of ``district,start,end``.
 
@@ -74,11 +76,14 @@ def read_storms(
         event_types: By default `EVENT_TYPES` from NOAA's files, and every row of a plain table.
         timezone: That of the outage log. By default, the one where most NOAA events lie.
         dayfirst: Whether 01/02/2020 in a plain table is in February, if its dates leave doubt.
+        encoding: That of storm or areas files that are neither Unicode nor Windows-1252.
     """
     wanted = [event_types] if isinstance(event_types, str) else list(event_types or ())
     read = _Reading()
     for source in _as_list(storms):
-        table = read_table(source, label="storms table", expect=_EXPECTED, dayfirst=dayfirst)
+        table = read_table(
+            source, label="storms table", expect=_EXPECTED, dayfirst=dayfirst, encoding=encoding
+        )
         read.notes += table.notes
         read.types |= set(table.text("event_type").unique()) - {""}
         if not noaa.is_noaa(table):
@@ -89,7 +94,7 @@ def read_storms(
                 f"{table.name} places its events by county and zone. Say which counties each "
                 "district covers with --areas: a table of district,county_fips."
             )
-        read.places = read.places or noaa.read_places(areas, _as_list(zones))
+        read.places = read.places or noaa.read_places(areas, _as_list(zones), encoding)
         read.covered += noaa.covered_spans(table)
         read.reports.append(noaa.read_events(_of_types(table, wanted or EVENT_TYPES), read.places))
     if not read.plain and not read.reports:
@@ -139,7 +144,7 @@ def is_storm_file(path: Path) -> bool:
 
 
 def _as_list(sources: Source | Sequence[Source] | None) -> list[Source]:
-    if isinstance(sources, str | Path | pd.DataFrame):
+    if isinstance(sources, str | PathLike | pd.DataFrame):
         return [sources]
     return list(sources or ())
 

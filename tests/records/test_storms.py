@@ -46,6 +46,7 @@ def zones(tmp_path):
     ("change", "timezone", "start"),
     [
         ({}, PACIFIC, "2019-01-05 00:30"),
+        (month("201901.0"), PACIFIC, "2019-01-05 00:30"),
         (month(201907), PACIFIC, "2019-07-05 01:30"),
         ({"CZ_TIMEZONE": "MST-7"}, PACIFIC, "2019-01-04 23:30"),
         (month(201907) | {"CZ_TIMEZONE": "MST-7"}, "America/Phoenix", "2019-07-05 00:30"),
@@ -137,6 +138,7 @@ def test_a_plain_table_with_offsets_or_doubtful_dates():
         ([], {}, "No storm file"),
         (reports(), {}, "--areas"),
         (reports(), {"areas": AREAS.assign(county_fips=33)}, "five digits"),
+        (reports(), {"areas": AREAS[:0]}, "no counties"),
         (reports(), {"areas": AREAS[["district"]]}, "county_fips"),
         (reports({"CZ_TIMEZONE": "UNK"}), {"areas": AREAS}, "UNK.*PST-8"),
         (reports({"END_DAY": 4}), {"areas": AREAS}, "ends before"),

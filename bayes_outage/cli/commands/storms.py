@@ -56,6 +56,7 @@ def storms(
         event_types=event_type,
         margin_hours=margin_hours,
         dayfirst=records.dayfirst,
+        encoding=records.encoding,
         method=method,
         interval=interval,
         sampling=sampling.settings(),

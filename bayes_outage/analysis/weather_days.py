@@ -12,6 +12,7 @@ from numpy.typing import NDArray
 from bayes_outage.errors import InputError
 from bayes_outage.records.dataset import Records
 from bayes_outage.records.weather import EVERYWHERE, Weather
+from bayes_outage.records.wording import some
 
 Array = NDArray[np.float64]
 Index = NDArray[np.int64]
@@ -180,6 +181,10 @@ def _district_notes(lines: pd.DataFrame, crossed: pd.Series, weather: Weather) -
     notes = []
     if lacking := [name for name in _districts(lines) if name.casefold() not in covered]:
         notes.append(f"{weather.name} has no readings for district {', '.join(lacking)}.")
+    known = {name.casefold() for name in _districts(lines)}
+    given = weather.readings.index.unique("district")
+    if unused := [name for name in given if name.casefold() not in known]:
+        notes.append(f"No line is in district {some(unused, 8)}, so that weather is not used.")
     if without := int((crossed.map(len) == 0).sum()):
         notes.append(f"Lines with no weather in any of their districts are left out ({without:,}).")
     return notes

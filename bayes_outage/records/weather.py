@@ -61,11 +61,12 @@ def read_weather(
         problem = "{value} looks like a code for a missing reading. Leave the cell blank."
         table.refuse(values[name].isin(_MISSING_CODES), name, problem)
 
-    fresh = ~keys.join(values).duplicated()
+    folded = keys.assign(district=keys["district"].str.casefold())
+    fresh = ~folded.join(values).duplicated()
     problem = "{value} comes twice for one district. Give one row for each district and day."
     if not place:
         problem = "{value} comes twice. Give one row a day, or add a `district` column."
-    table.refuse(keys.duplicated() & fresh, day, problem)
+    table.refuse(folded.duplicated() & fresh, day, problem)
     readings = values[fresh].set_axis(pd.MultiIndex.from_frame(keys[fresh]))
     return Weather(table.name, readings.sort_index(), tuple(notes))
 

@@ -57,7 +57,7 @@ def small():
     records = bo.read_records(log, lines=lines, first_day="2020-01-01", last_day="2020-01-03")
     weather = pd.DataFrame(
         {
-            "district": ["n"] * 4 + ["S"] * 4,
+            "district": ["n"] * 4 + ["S"] * 3 + ["S."],
             "date": [f"2020-01-0{day}" for day in (1, 2, 3, 4)] * 2,
             "rain": [0, 8, None, 5, 0, 12, 10, 5],
         }
@@ -73,6 +73,7 @@ def test_lines_see_the_mean_of_their_districts_on_their_days_in_service(small):
     seen = dict(zip(records.lines.index[days.outage_line], rain, strict=True))
     assert seen == {"north": 0, "both": 10, "late": 10}
     assert "no readings for district X" in notes[0]
+    assert "No line is in district" in notes[1]
     assert "their outages (1)" in notes[-1]
 
 

@@ -31,7 +31,7 @@ def test_a_table_without_districts_holds_everywhere(read):
 @pytest.mark.parametrize(
     ("rows", "message"),
     [
-        ("N,2020-01-01,1\nN,2020-01-01,2", "row 3.*comes twice"),
+        ("N,2020-01-01,1\nn,2020-01-01,2", "row 3.*comes twice"),
         ("N,2020-01-01,1\nN,2020-01-02,2\nN,2020-01-03,trace", "row 4.*trace"),
         ("N,2020-01-01,-9999", "row 2.*missing reading"),
         (",2020-01-01,1", "row 2.*district"),

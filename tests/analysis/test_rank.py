@@ -72,6 +72,7 @@ def test_nothing_is_found_in_homogeneous_data(alike):
     pd.testing.assert_frame_equal(result.table, bo.rank(alike, seed=1).table)
 
 
+@pytest.mark.slow
 def test_the_best_of_many_splits_is_significant_no_more_than_promised():
     rng = np.random.default_rng(1)
     n, runs = 60, 100

@@ -127,7 +127,10 @@ class LoggedRates(Rates):
         # The repair time is the mean over all of the line's outages, so its downtime must stay.
         downtime = rest(whole.rate * whole.hours, [stream.rate * stream.hours for stream in own])
         hours = np.divide(downtime, rate, out=whole.hours.copy(), where=downtime > 0)
-        return Stream(rate, whole.adverse_share, hours)
+        # Likewise its outages in adverse weather.
+        adverse = whole.rate * whole.adverse_share - sum(s.rate * s.adverse_share for s in own)
+        share = np.divide(adverse, rate, out=np.zeros_like(rate), where=rate > 0)
+        return Stream(rate, share.clip(0, 1), hours)
 
     def passive(self, primary: str, line: str) -> Floats:
         assert self.passive_failures is not None

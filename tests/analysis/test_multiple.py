@@ -30,7 +30,8 @@ def world():
     """Stations of four lines. 0 and 1 share towers, 3 may follow 2, and all may go at once."""
     rng = np.random.default_rng(0)
     minutes = YEARS * 365 * 1440
-    storms = np.arange(0, minutes, STORM_HOURS * 60 / STORM_SHARE)[:-1]
+    # From 06:00, since a table of midnights is read as whole days, the last one included.
+    storms = np.arange(360, minutes, STORM_HOURS * 60 / STORM_SHARE)[:-1]
 
     def starts(rate, in_storms=0.0):
         count = rng.poisson(rate * YEARS)

@@ -1,3 +1,4 @@
+from dataclasses import replace
 from pathlib import Path
 from typing import Annotated
 
@@ -69,15 +70,14 @@ def multiple(
     sampling: SamplingOptions,
 ) -> None:
     """Rank the pairs of lines most likely to be out together."""
-    if storms and len(records.log) > 1:
-        from dataclasses import replace
-
+    if storms:
         from bayes_outage.records.storms import is_storm_file
 
         # An option takes one value, so the rest of `--storms a b c` arrives among the logs.
-        more = [path for path in records.log if is_storm_file(path)]
-        records = replace(records, log=[p for p in records.log if p not in more] or records.log)
-        storms = [*storms, *more]
+        given = replace(records, lines=None).files()
+        more = [path for path in given if len(given) > 1 and is_storm_file(path)]
+        storms = [*replace(records, log=storms, lines=None).files(), *more]
+        records = replace(records, log=[p for p in given if p not in more] or records.log)
     result = bo.multiple(
         records.read(),
         approach=approach,

@@ -1,7 +1,7 @@
 """The `bayes-outage` command. Heavy imports wait until a command runs, to keep `--help` quick."""
 
 import importlib
-import importlib.util
+import io
 import sys
 
 import typer
@@ -15,26 +15,49 @@ COMMANDS = (
 )  # fmt: skip
 
 
-def build_app() -> typer.Typer:
+def _show_version(wanted: bool) -> None:
+    if wanted:
+        from importlib.metadata import version
+
+        typer.echo(f"bayes-outage {version('bayes-outage')}")
+        raise typer.Exit
+
+
+def _overview(
+    version: bool = typer.Option(
+        False, "--version", callback=_show_version, is_eager=True, help="Show the version and exit."
+    ),
+) -> None:
+    """Outage rates of transmission lines, with their uncertainty.
+
+    Exit status is 0 on success, 2 for bad input, and 3 when results were written but sampling
+    did not converge.
+    """
+
+
+def build_app(arguments: list[str]) -> typer.Typer:
+    """Only a command named in `arguments` gets its options, which are slow to build."""
     app = typer.Typer(
-        help="Outage rates of transmission lines, with their uncertainty.",
+        callback=_overview,
         no_args_is_help=True,
         add_completion=False,
         pretty_exceptions_enable=False,
         rich_markup_mode=None,
     )
-    app.callback()(lambda: None)
     for name in COMMANDS:
-        if importlib.util.find_spec(f"bayes_outage.cli.commands.{name}"):
-            module = importlib.import_module(f"bayes_outage.cli.commands.{name}")
-            app.command(name)(with_option_groups(getattr(module, name)))
+        command = getattr(importlib.import_module(f"bayes_outage.cli.commands.{name}"), name)
+        run = with_option_groups(command) if name in arguments else lambda: None
+        app.command(name, help=command.__doc__)(run)
     return app
 
 
 def main(arguments: list[str] | None = None) -> None:
     """Run one command. Always ends by raising `SystemExit`."""
+    arguments = sys.argv[1:] if arguments is None else arguments
+    if isinstance(sys.stdout, io.TextIOWrapper):
+        sys.stdout.reconfigure(errors="backslashreplace")  # a line's name may not fit a code page
     try:
-        build_app()(arguments, prog_name="bayes-outage")
+        build_app(arguments)(arguments, prog_name="bayes-outage")
     except InputError as error:
         typer.echo(f"Error: {error}", err=True)
         sys.exit(2)

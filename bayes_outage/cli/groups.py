@@ -6,6 +6,8 @@ from collections.abc import Callable
 from dataclasses import is_dataclass
 from typing import Any
 
+from bayes_outage.cli.inputs_guard import guard_inputs
+
 
 def with_option_groups(command: Callable[..., None]) -> Callable[..., None]:
     """Show Typer the fields of each dataclass parameter, and hand `command` the instance."""
@@ -22,6 +24,7 @@ def with_option_groups(command: Callable[..., None]) -> Callable[..., None]:
 
     @functools.wraps(command)
     def run(**values: Any) -> None:
+        guard_inputs(command.__name__, values)
         instances = {
             name: group(**{field: values.pop(field) for field in fields})
             for name, (group, fields) in groups.items()

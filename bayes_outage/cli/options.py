@@ -40,9 +40,12 @@ SchedulerAddress = Annotated[
 @dataclass(frozen=True)
 class SamplingOptions:
     draws: Annotated[int, typer.Option(help="Draws kept from each chain.")] = 1000
-    tune: Annotated[int, typer.Option(help="Warm-up steps of each chain.")] = 600
+    tune: Annotated[int, typer.Option(help="Warm-up steps of each chain.")] = 500
     chains: Annotated[int, typer.Option(help="Independent chains.")] = 4
-    target_accept: Annotated[float, typer.Option(help="Raise it against divergences.")] = 0.9
+    thin: Annotated[int | None, typer.Option(help="Steps for each draw that is kept.")] = None
+    target_accept: Annotated[
+        float | None, typer.Option(help="Raise it towards 1 against divergences.")
+    ] = None
     sampler: Annotated[str, typer.Option(help="nutpie, or pymc for PyMC's own NUTS.")] = "nutpie"
 
     def settings(self) -> "Sampling":

@@ -96,7 +96,7 @@ def _start(program: Program, sampling: Sampling, seed: int, steps: list[int]) ->
     )
     return nutpie.sample(
         compiled,
-        draws=sampling.draws * sampling.thin,
+        draws=sampling.steps,
         tune=sampling.tune,
         chains=1,
         cores=1,
@@ -108,7 +108,7 @@ def _start(program: Program, sampling: Sampling, seed: int, steps: list[int]) ->
     )
 
 
-def _expanded(program: Program, trace: Any, thin: int) -> Chain:
+def _expanded(program: Program, trace: Any, thin: int | None) -> Chain:
     positions = group(trace, "posterior")["position"].to_numpy()[0, ::thin]
     draws = [np.empty((len(positions), *v.shape), v.dtype) for v in program.expand(positions[0])]
     for index, position in enumerate(positions):

@@ -56,7 +56,7 @@ class Diagnostics:
                 f"({LEAST_ESS} are wanted)"
             )
         if faults:
-            remedies.append("more --draws")
+            remedies.append("more --draws or a higher --thin")
         if self.divergences:
             faults.append(f"the sampler lost its way in {self.divergences} draws (divergences)")
             remedies.append("--target-accept 0.99")

@@ -14,11 +14,14 @@ from bayes_outage.inference.posterior import Posterior
 from bayes_outage.inference.predictive import draw_rates
 from bayes_outage.inference.settings import Sampling, child_seed, resolve_seed
 from bayes_outage.inference.stacks import import_arviz
+from bayes_outage.models.catalogue import FAMILIES
 from bayes_outage.models.inputs import Inputs, model_inputs
 from bayes_outage.models.spec import ModelSpec, model_spec
 from bayes_outage.records.dataset import Records
 
 MOST_RATE_DRAWS = 500_000_000  # lines x chains x draws; 4 GB
+# With the lines' own effects integrated out, these posteriors allow long steps.
+TARGET_ACCEPT = 0.8
 
 
 def fit(
@@ -41,6 +44,7 @@ def fit(
         scheduler: The address of a Dask scheduler, or a `distributed.Client`, to run the chains.
     """
     spec, sampling, seed = model_spec(model), sampling or Sampling(), resolve_seed(seed)
+    sampling = sampling.with_defaults(FAMILIES[spec.name].thin, TARGET_ACCEPT)
     check_probability("interval", interval)
     _check_size(records, sampling)
     inputs = model_inputs(records, spec)
@@ -52,16 +56,15 @@ def fit(
         pymc_model, notes = assemble(records, inputs, spec)
     if not pymc_model.free_RVs:
         raise InputError("Every parameter is fixed, so there is nothing to sample. Free one prior.")
-    names = (variable.name for variable in (*pymc_model.free_RVs, *pymc_model.deterministics))
-    keep = [name for name in names if not name.endswith("_z") and name != "expected_rate"]
+    effects = [name for name in pymc_model.named_vars if name.endswith("_effect")]
+    keep = [name for name in spec.priors if name in pymc_model.named_vars] + effects
     samples = sample(
         pymc_model,
         sampling,
         seed,
         keep=keep,
         derive=partial(_with_rates, inputs, child_seed(seed, "rates")),
-        # Effects matter only through the rates, which are checked.
-        unchecked=[name for name in keep if name.endswith("_effect")],
+        unchecked=effects,  # they matter only through the rates, which are checked
         scheduler=scheduler,
     )
     return Posterior(

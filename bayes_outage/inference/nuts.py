@@ -16,7 +16,7 @@ from threadpoolctl import threadpool_limits
 from bayes_outage.inference import progress
 from bayes_outage.inference.diagnostics import Diagnostics, diagnose
 from bayes_outage.inference.executors import Scheduler, available_cores, run_all
-from bayes_outage.inference.settings import Sampling, child_seed
+from bayes_outage.inference.settings import MOST_THIN, Sampling, child_seed
 from bayes_outage.inference.stacks import group, import_arviz
 
 if TYPE_CHECKING:
@@ -61,7 +61,7 @@ def sample(
         unchecked: Kept variables that the checks pass over.
     """
     import_arviz()
-    sampling = sampling or Sampling()
+    sampling = (sampling or Sampling()).with_defaults()
     names = list(keep or [var.name for var in (*model.free_RVs, *model.deterministics)])
 
     def attempt(settings: Sampling) -> Samples:
@@ -75,8 +75,10 @@ def sample(
     trial = sampling.chains < 2 or sampling.chains * sampling.draws < 2000
     if samples.diagnostics.converged or trial or not sampling.retry:
         return samples
-    accept = max(sampling.target_accept, 0.99 if samples.diagnostics.divergences else 0)
-    thin = sampling.thin if samples.diagnostics.mixed else min(3 * sampling.thin, 100)
+    assert sampling.thin is not None
+    assert sampling.target_accept is not None
+    accept = max(sampling.target_accept, 0.98 if samples.diagnostics.divergences else 0)
+    thin = sampling.thin if samples.diagnostics.mixed else min(3 * sampling.thin, MOST_THIN)
     del samples  # two sets of draws need not fit in memory
     return attempt(replace(sampling, thin=thin, target_accept=accept))
 
@@ -103,7 +105,7 @@ def _with_nutpie(
     from bayes_outage.inference.chains import run_chains
     from bayes_outage.inference.program import compile_model
 
-    steps = len(seeds) * (sampling.tune + sampling.draws * sampling.thin)
+    steps = len(seeds) * (sampling.tune + sampling.steps)
     with progress.progress_bar(steps, progress.wanted(sampling.progress)) as report:
         program = compile_model(model, names)
         # The chains fill the cores. One BLAS thread also keeps sums, and so draws, repeatable.
@@ -147,7 +149,7 @@ def _with_pymc(
     try:
         trace = pm.sample(
             model=model,
-            draws=sampling.draws * sampling.thin,
+            draws=sampling.steps,
             tune=sampling.tune,
             chains=sampling.chains,
             cores=min(sampling.chains, available_cores()),
@@ -164,7 +166,7 @@ def _with_pymc(
     draws = group(trace, "posterior")
     if (draws.sizes["chain"], draws.sizes["draw"]) != (
         sampling.chains,
-        sampling.draws * sampling.thin,
+        sampling.steps,
     ):
         raise KeyboardInterrupt  # PyMC swallows Ctrl-C and returns what it has
     stats = group(trace, "sample_stats")[list(STATS.values())]

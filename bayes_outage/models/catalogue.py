@@ -21,6 +21,8 @@ class Family:
     terms: tuple[str, ...]
     parameters: Mapping[str, Parameter]
     settings: Mapping[str, float] = field(default_factory=dict)
+    # Steps for each kept draw. The SDs of shared effects mix at half the pace that R-hat needs.
+    thin: int = 2
 
 
 def _regression(length: Prior, voltage: Prior) -> dict[str, Parameter]:
@@ -78,5 +80,5 @@ FAMILIES = {
         },
         settings={"network_range_miles": 0.5, "district_decay": 1.0, "district_nugget": 1.0},
     ),
-    "regression": Family(terms=("length", "voltage"), parameters=_PUBLISHED),
+    "regression": Family(terms=("length", "voltage"), parameters=_PUBLISHED, thin=1),
 }

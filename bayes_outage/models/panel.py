@@ -30,7 +30,11 @@ def build_panel(inputs: Inputs, spec: ModelSpec, integrated: bool) -> pm.Model:
         for term, (name, dims) in _EFFECTS.items():
             if term in inputs.terms:
                 sd = p[f"{term}_sd"] = parameter(spec, f"{term}_sd")
-                p[name] = pm.Deterministic(name, sd * pm.Normal(f"{term}_z", dims=dims), dims=dims)
+                if term == "year":
+                    effect = _year_effect(inputs, p["intercept"], sd)
+                else:
+                    effect = sd * pm.Normal(f"{term}_z", dims=dims)
+                p[name] = pm.Deterministic(name, effect, dims=dims)
         if "network" in inputs.terms:
             p["network_range_miles"] = parameter(spec, "network_range_miles")
         for name in ("line_sd", "burstiness") if "bursts" in inputs.terms else ("line_sd",):
@@ -56,6 +60,21 @@ def build_panel(inputs: Inputs, spec: ModelSpec, integrated: bool) -> pm.Model:
         else:
             _direct(own, expected, mean, counts, np.nonzero(inputs.arrays["years"]))
     return model
+
+
+def _year_effect(inputs: Inputs, intercept: Any, sd: Any) -> Any:
+    """Independent Normal(0, sd) effects, in coordinates that NUTS can follow on any grid.
+
+    On a small grid the prior decides a year's level, and non-centred coordinates suit. On a large
+    one its count decides, and centred ones suit. Standardising by a rough posterior serves both.
+    The shift and scale cancel, so they change how fast the chains mix and nothing else.
+    """
+    outages, years = inputs.arrays["outages"].sum(axis=1), inputs.arrays["years"].sum(axis=1)
+    measured = pm.Data("year_log_rate", np.log((outages + 0.5) / years), dims="period")
+    precision = pm.Data("year_precision", outages / 2, dims="period")
+    variance = 1 / (sd**-2 + precision)
+    shift, scale = variance * precision * (measured - intercept + sd**2 / 2), pt.sqrt(variance)
+    return shift + scale * pm.Normal("year_z", -shift / scale, sd / scale, dims="period")
 
 
 def _logp(names: tuple[str, ...], outages: Any, mean: Any, *values: Any) -> Any:

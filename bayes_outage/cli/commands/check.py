@@ -6,7 +6,6 @@ from typing import TYPE_CHECKING
 from bayes_outage.cli.options import OptionalOut
 from bayes_outage.cli.output import say
 from bayes_outage.cli.records_options import RecordsOptions
-from bayes_outage.errors import InputError
 from bayes_outage.records.wording import counted
 from bayes_outage.results.folder import publishing
 
@@ -18,7 +17,7 @@ def check(records: RecordsOptions, out: OptionalOut = None) -> None:
     """Read a log, and show which rows count as outages and which rule dropped each other."""
     read = records.read()
     if out is not None:
-        _write(read, out, records.files())
+        _write(read, out)
     say(read.sentence)
     if len(read.log):
         say(f"\nOf {counted(len(read.log), 'row')}:")
@@ -32,7 +31,7 @@ def check(records: RecordsOptions, out: OptionalOut = None) -> None:
         say(f"Wrote {out / 'counts.csv'}")
 
 
-def _write(records: "Records", out: Path, inputs: list[Path]) -> None:
+def _write(records: "Records", out: Path) -> None:
     from bayes_outage.results.spreadsheet import csv_bytes
 
     first = ["file", "row", "status"]
@@ -43,10 +42,6 @@ def _write(records: "Records", out: Path, inputs: list[Path]) -> None:
         "check_rows.csv": rows,
         "check_lines.csv": records.lines.reset_index(),
     }
-    for name in tables:
-        target = out / name
-        if target.exists() and any(path.exists() and target.samefile(path) for path in inputs):
-            raise InputError(f"That would overwrite the input {target}. Choose another --out.")
     with publishing(out) as staging:
         for name, table in tables.items():
             (staging / name).write_bytes(csv_bytes(table))

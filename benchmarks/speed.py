@@ -1,0 +1,120 @@
+"""Speed and peak memory of whole processes, as ratios within one run. Needs Linux or macOS.
+
+BAYES_OUTAGE_DATA=... python benchmarks/speed.py [start] [fit] [scale] [--lines 500 5000 25000]
+
+"First" runs start with empty compile caches; "later" runs are the same command again.
+"""
+
+import argparse
+import json
+import os
+import platform
+import subprocess
+import sys
+import tempfile
+import time
+from dataclasses import asdict
+from importlib.metadata import version
+from pathlib import Path
+
+import pandas as pd
+
+import bayes_outage as bo
+
+HERE = Path(__file__).parent
+PRODUCT = ["-m", "bayes_outage"]
+
+
+def timed(arguments, caches=None):
+    """Seconds, the peak memory of the largest process, and what Python printed."""
+    environment = dict(os.environ)
+    if caches:
+        environment["BAYES_OUTAGE_CACHE"] = str(caches / "programs")
+        environment["PYTENSOR_FLAGS"] = f"base_compiledir={caches / 'pytensor'}"
+    with tempfile.TemporaryFile("w+") as out, tempfile.TemporaryFile("w+") as err:
+        start = time.perf_counter()
+        command = [sys.executable, *map(str, arguments)]
+        process = subprocess.Popen(command, stdout=out, stderr=err, env=environment)
+        _, status, usage = os.wait4(process.pid, 0)
+        seconds = time.perf_counter() - start
+        process.returncode = os.waitstatus_to_exitcode(status)
+        out.seek(0)
+        err.seek(0)
+        if process.returncode not in (0, 3):
+            sys.exit(f"{command} failed:\n{err.read()}")
+        peak_gb = usage.ru_maxrss / (1e9 if sys.platform == "darwin" else 1e6)
+        return {"seconds": seconds, "peak_gb": peak_gb}, out.read()
+
+
+def product_fit(inputs, out, model="panel", caches=None):
+    files = [inputs / "outages.csv", "--lines", inputs / "lines.csv", "--out", out]
+    cost, _ = timed([*PRODUCT, "fit", *files, "--model", model, "--seed", 1], caches)
+    posterior = bo.load_posterior(out)
+    found = {k: v for k, v in asdict(posterior.diagnostics).items() if not k.endswith("_of")}
+    return cost | found | {"steps": float(posterior.stats["n_steps"].mean())}
+
+
+def start(scratch, options):
+    commands = {
+        "import pymc": ["-c", "import pymc"],
+        "import bayes_outage": ["-c", "import bayes_outage"],
+        "bayes-outage --help": [*PRODUCT, "--help"],
+        "bayes-outage fit --help": [*PRODUCT, "fit", "--help"],
+    }
+    rounds = [{name: timed(c)[0]["seconds"] for name, c in commands.items()} for _ in range(7)]
+    seconds = pd.DataFrame(rounds).median()
+    return pd.DataFrame({"seconds": seconds, "share_of_pymc": seconds / seconds["import pymc"]})
+
+
+def fit(scratch, options):
+    inputs, rows = options.data / "bpa_2016_2020", {}
+    for name in ("baseline", "bambi", "zhou", "panel"):
+        for run in ("first", "later"):
+            caches = scratch / f"caches-{name}"
+            if name in ("baseline", "bambi"):
+                cost, printed = timed([HERE / "reference_fits.py", name, inputs], caches)
+                rows[run, name] = cost | json.loads(printed.splitlines()[-1])
+            else:
+                rows[run, name] = product_fit(inputs, scratch / name, name, caches)
+    table = pd.DataFrame(rows).T.sort_index(level=0, sort_remaining=False)
+    table["ess_per_second"] = table["min_ess"] / table["seconds"]
+    baseline = table.xs("baseline", level=1)
+    for column in ("seconds", "ess_per_second"):
+        table[f"{column}_ratio"] = table[column].div(baseline[column], level=0)
+    return table
+
+
+def scale(scratch, options):
+    grids = {f"{n:,} synthetic lines": bo.synthetic_grid(n, 5, seed=1) for n in options.lines}
+    brazil = bo.read_lines(
+        options.data / "ons_brazil/LINHA_TRANSMISSAO.csv",
+        column_map=HERE.parent / "column_maps/ons_brazil.toml",
+    )
+    grids["Brazil, synthetic outages"] = bo.synthetic_grid(years=5, seed=1, lines=brazil)
+    rows = {}
+    for name, grid in grids.items():
+        inputs = grid.write(scratch / "inputs")
+        if not rows:
+            product_fit(inputs, scratch / "out")  # so that no timed run compiles
+        rows[name] = product_fit(inputs, scratch / "out")
+        print(name, rows[name], file=sys.stderr, flush=True)
+    table = pd.DataFrame(rows).T
+    costs = table[["seconds", "peak_gb"]]
+    return table.join((costs / costs.iloc[0]).add_suffix("_ratio"))
+
+
+PARTS = {"start": start, "fit": fit, "scale": scale}
+
+if __name__ == "__main__":
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("parts", nargs="*", default=list(PARTS))
+    parser.add_argument("--lines", nargs="+", type=int, default=[500, 5000, 25000])
+    parser.add_argument("--data", type=Path, default=os.environ.get("BAYES_OUTAGE_DATA"))
+    options = parser.parse_args()
+    if options.data is None and options.parts != ["start"]:
+        parser.error("set BAYES_OUTAGE_DATA to the folder of reference data")
+    print(f"Python {platform.python_version()}, PyMC {version('pymc')}, {os.cpu_count()} cores")
+    with tempfile.TemporaryDirectory() as folder:
+        for part in options.parts:
+            table = PARTS[part](Path(folder), options)
+            print(f"\n{table.to_string(float_format='{:.3f}'.format)}", flush=True)

@@ -14,8 +14,8 @@ import pandas as pd
 from sbc import rank_of, uniformity_p_value
 
 import bayes_outage as bo
-from bayes_outage.analysis.length_design import length_design
-from bayes_outage.analysis.length_estimates import BayesianEstimate
+from bayes_outage.analysis.length.design import length_design
+from bayes_outage.analysis.length.estimates import BayesianEstimate
 from bayes_outage.models.length import SIGMA_PRIOR_SD
 
 SAMPLING = bo.Sampling(draws=600, tune=300, chains=1, progress=False)

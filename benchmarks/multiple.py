@@ -14,9 +14,9 @@ import pandas as pd
 from threadpoolctl import threadpool_limits
 
 import bayes_outage as bo
-from bayes_outage.analysis.multiple_chain import APPROACHES
+from bayes_outage.analysis.multiple.chain import APPROACHES
 from bayes_outage.classical.accuracy import ACCURATE, INCONCLUSIVE, VERDICTS, ideal_share
-from bayes_outage.reliability.markov import HOURS_A_YEAR, Event, Out, WeatherStates, solve
+from bayes_outage.reliability.markov import HOURS_A_YEAR, Event, Out, WeatherStates, solve_markov
 
 
 def accuracy(folder, split, approaches, out):
@@ -47,8 +47,8 @@ def accuracy(folder, split, approaches, out):
 
 def ranking(table, records, split, top=100):
     """How the highest-ranked pairs fared after `split`."""
-    from bayes_outage.analysis.multiple_events import Timing, classify
-    from bayes_outage.analysis.multiple_tables import observed_overlaps
+    from bayes_outage.analysis.multiple.events import Timing, classify
+    from bayes_outage.analysis.multiple.tables import observed_overlaps
     from bayes_outage.records.relations import read_relations
 
     later = records.between(first_day=split)
@@ -105,7 +105,7 @@ def speed(draws):
             Event((u,), rates[u], 15, 30 * rates[u] if weather else None) for u in range(size)
         ]
         everyone = [Out(tuple(range(size)))]
-        indices, quick = timed(lambda: solve(events, everyone, weather=weather), 9)  # noqa: B023
+        indices, quick = timed(lambda: solve_markov(events, everyone, weather=weather), 9)  # noqa: B023
         dense, slow = timed(lambda: dense_loop(rates[:size, :looped], 15, weather), 3)  # noqa: B023
         slow *= draws / looped
         np.testing.assert_allclose(indices.probability[:looped, 0], dense, rtol=1e-3)
@@ -124,7 +124,7 @@ def speed(draws):
             Event((u,), few[u], 15, 30 * few[u], {(u + step) % 8: 0.01 for step in near})
             for u in units
         ] + [Event(pair, 0.02, 35, 0.6) for pair in pairs]
-        indices, seconds = timed(lambda: solve(events, [Out(units, 2)], weather=two), 2)  # noqa: B023
+        indices, seconds = timed(lambda: solve_markov(events, [Out(units, 2)], weather=two), 2)  # noqa: B023
         each = 1000 * seconds / few.shape[1]
         print(f"8 units, two weathers, {label}: {indices.states:,} states, {each:.1f} ms a draw")
 

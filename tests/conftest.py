@@ -68,3 +68,12 @@ def cli(capsys):
         return Run(stop.value.code or 0, *capsys.readouterr())
 
     return run
+
+
+@pytest.hookimpl(wrapper=True)
+def pytest_runtest_makereport():
+    """In CI nothing may skip: a missing folder or browser would pass for success."""
+    report = yield
+    if report.skipped and os.environ.get("BAYES_OUTAGE_NO_SKIPS"):
+        report.outcome = "failed"
+    return report

@@ -19,6 +19,11 @@ def _writable(folder: Path | None) -> Path | None:
     return folder
 
 
+def fit_folder(given: Path) -> Path:
+    """DIR may also be the posterior.nc inside it."""
+    return given if given.is_dir() else given.parent
+
+
 def _level(interval: float) -> float:
     check_probability("--interval", interval)
     return interval

@@ -85,7 +85,7 @@ class RecordsOptions:
         from bayes_outage.records.read import read_records
 
         return read_records(
-            [path for pattern in self.log for path in _expand(pattern)],
+            expand(self.log),
             lines=self.lines,
             first_day=self.first_day,
             last_day=self.last_day,
@@ -105,13 +105,6 @@ class RecordsOptions:
             encoding=self.encoding,
             district_separator=self.district_separator,
         )
-
-    def files(self) -> list[Path]:
-        """The paths of the logs and the inventory."""
-        return [
-            *(path for pattern in self.log for path in _expand(pattern)),
-            *filter(None, [self.lines]),
-        ]
 
     def _column_map(self) -> Path | dict[str, Any] | None:
         """The file's entries, with those of --column and --code on top."""
@@ -149,6 +142,10 @@ def _years(text: str | None) -> list[int] | None:
         return [] if text.lower() == "none" else [int(year) for year in text.split(",")]
     except ValueError:
         raise InputError(f"--missing-years takes 2017,2018 or none; got {text!r}.") from None
+
+
+def expand(patterns: list[Path]) -> list[Path]:
+    return [path for pattern in patterns for path in _expand(pattern)]
 
 
 def _expand(path: Path) -> list[Path]:

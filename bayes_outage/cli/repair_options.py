@@ -7,9 +7,10 @@ import typer
 RepairHours = Annotated[
     str | None,
     typer.Option(
-        metavar="HOURS|FILE|log",
-        help="Mean repair time: one number, a table with line and repair_hours, or log for the "
-        "mean of all logged durations. By default what `repair` saved in DIR, or else log.",
+        metavar="HOURS|FILE|DIR|log",
+        help="Mean repair time: one number, a table with line and repair_hours, a folder that "
+        "`repair` wrote, or log for the mean of all logged durations. By default what `repair` "
+        "saved beside the fit, or else log.",
     ),
 ]
 CapHours = Annotated[

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import hashlib
 import json
 from collections.abc import Callable, Mapping
 from contextlib import suppress
@@ -10,7 +9,7 @@ from pathlib import Path
 from typing import Any
 
 from bayes_outage.errors import InputError
-from bayes_outage.results.folder import publishing, settle
+from bayes_outage.results.folder import publishing, settle, sha256, untouched_files
 
 MANIFEST_FORMAT = 1
 SUFFIXES = (".csv", ".parquet", ".pras", ".veragrid")
@@ -33,11 +32,6 @@ def manifest_of(main: Path) -> Path:
     return main.with_name(f"{main.name}.manifest.json")
 
 
-def sha256(path: Path) -> str:
-    with path.open("rb") as file:
-        return hashlib.file_digest(file, "sha256").hexdigest()
-
-
 def publish(
     main: Path,
     writers: Mapping[str, Callable[[Path], object]],
@@ -51,7 +45,7 @@ def publish(
     """
     folder = main.parent
     settle(folder)
-    earlier = _untouched_files(manifest_of(main))
+    earlier = untouched_files(manifest_of(main))
     for path in (folder / name for name in writers):
         if _same_file(path, template):
             raise InputError(f"{path} is the template, which is never changed. Give another --out.")
@@ -70,16 +64,6 @@ def publish(
         if path.name not in writers and not _same_file(path, template):
             with suppress(OSError):
                 path.unlink()
-
-
-def _untouched_files(manifest: Path) -> set[Path]:
-    """The files beside `manifest` that are still as it describes them."""
-    try:
-        listed = json.loads(manifest.read_text(encoding="utf-8"))["files"]
-        beside = (path for path in manifest.parent.iterdir() if path.name in listed)
-        return {path for path in beside if path.is_file() and sha256(path) == listed[path.name]}
-    except (OSError, ValueError, KeyError, TypeError):
-        return set()
 
 
 def _same_file(path: Path, other: Path | None) -> bool:

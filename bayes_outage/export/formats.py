@@ -11,12 +11,12 @@ from typing import TYPE_CHECKING, Any, TypeAlias
 
 import pandas as pd
 
-from bayes_outage.analysis.availability_inputs import convergence_notes, open_fit
-from bayes_outage.analysis.repair_times import RepairChoice, repair_times
+from bayes_outage.analysis.availability.inputs import convergence_notes, open_fit
+from bayes_outage.analysis.repair.times import RepairChoice, repair_times
 from bayes_outage.errors import InputError, unknown_name
 from bayes_outage.export import tables
 from bayes_outage.export.cases import Cases, choose_cases
-from bayes_outage.export.destination import main_file, manifest_of, publish, sha256
+from bayes_outage.export.destination import main_file, manifest_of, publish
 from bayes_outage.export.matching import TARGET, LineMapping, Matches, match_lines
 from bayes_outage.export.pras import PrasSystem
 from bayes_outage.export.rts_gmlc import BranchTable
@@ -24,6 +24,7 @@ from bayes_outage.export.template import Template, check_readable
 from bayes_outage.export.veragrid import Grid
 from bayes_outage.inference.settings import child_seed, resolve_seed
 from bayes_outage.reliability.markov import HOURS_A_YEAR, Floats
+from bayes_outage.results.folder import sha256
 from bayes_outage.results.result import html_card
 from bayes_outage.results.spreadsheet import csv_bytes
 

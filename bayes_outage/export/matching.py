@@ -12,7 +12,7 @@ import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
-from bayes_outage.analysis.availability_inputs import line_names
+from bayes_outage.analysis.availability.inputs import line_names
 from bayes_outage.errors import InputError, unknown_name
 from bayes_outage.records.tables import read_table
 

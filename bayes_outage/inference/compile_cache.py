@@ -52,7 +52,8 @@ def cached_function(
     key = hashlib.sha256(f"{key}{source}{_toolchain()}".encode()).hexdigest()[:32]
     root = cache_folder()
     folder = None if root is None else root / key
-    for attempt in (lambda: _loaded[key], lambda: _load(folder)):
+    attempts: list[Callable[[], Any]] = [lambda: _loaded[key], lambda: _load(folder)]
+    for attempt in attempts:
         try:
             function = attempt()
             if agrees(function(*example)):

@@ -76,11 +76,11 @@ def future_counts(
     Good and bad years are drawn afresh, and shared between lines as in the model.
     """
     n_draws, fresh = len(p["intercept"]), {}
-    for effect, sd in _PASSING.items():
+    for name, sd in _PASSING.items():
         if sd in p:
-            by_district = [len(inputs.coords["district"])] if "district" in effect else []
+            by_district = [len(inputs.coords["district"])] if "district" in name else []
             noise = rng.standard_normal((n_draws, len(years), *by_district))
-            fresh[effect] = (noise.T * p[sd]).T
+            fresh[name] = (noise.T * p[sd]).T
     for block in by_block(p | fresh, inputs):
         mean = block.means(years[:, block.lines]).sum(axis=1)
         effect = block.p["rate"] / block.expected

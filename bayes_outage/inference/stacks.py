@@ -14,7 +14,7 @@ def import_arviz() -> ModuleType:
         warnings.filterwarnings("ignore", r"\s*ArviZ is undergoing", FutureWarning)
         import arviz
 
-    return arviz  # type: ignore[no-any-return]
+    return arviz
 
 
 def group(trace: Any, name: str) -> xr.Dataset:

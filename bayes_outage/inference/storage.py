@@ -1,7 +1,6 @@
 """`posterior.nc`: one NetCDF file with the draws, the screened records and the settings."""
 
 import json
-import os
 from collections.abc import Mapping
 from dataclasses import asdict
 from importlib.metadata import version
@@ -33,7 +32,7 @@ def save_posterior(
         raise InputError(f"Give a folder, not {folder}; {FILE_NAME} is written into it.")
     files = {"rates.csv": csv_bytes(posterior.summary()), **(together_with or {})}
     with publishing(folder) as staging:
-        _write(posterior, staging / FILE_NAME)
+        (staging / FILE_NAME).write_bytes(_netcdf(posterior))
         for name, content in files.items():
             (staging / name).write_bytes(content)
     return Path(folder) / FILE_NAME
@@ -64,7 +63,8 @@ def load_posterior(path: str | Path) -> Posterior:
         ) from error
 
 
-def _write(posterior: Posterior, path: Path) -> None:
+def _netcdf(posterior: Posterior) -> memoryview:
+    """Built in memory, because HDF5 crashes the process when a disk fills up under it."""
     settings = {
         "format_version": FORMAT_VERSION,
         "versions": {name: version(name) for name in ("bayes-outage", "pymc", "nutpie")},
@@ -84,10 +84,7 @@ def _write(posterior: Posterior, path: Path) -> None:
         f"/{group}": {name: {"fletcher32": True} for name in dataset.data_vars}
         for group, dataset in groups.items()
     }
-    try:
-        tree.to_netcdf(path, engine="h5netcdf", encoding=encoding)
-    except RuntimeError as error:  # how HDF5 reports a disk that fills up while it closes a file
-        raise OSError(os.strerror(28)) from error
+    return tree.to_netcdf(engine="h5netcdf", encoding=encoding)
 
 
 def _plain(value: Any) -> Any:

@@ -46,7 +46,7 @@ def design(
         return ((values - reference.mean()) / reference.std(ddof=0)).fillna(0.0)
 
     length, voltage = standardised("length_miles", True), standardised("voltage_kv", log_voltage)
-    columns = {}
+    columns: dict[str, pd.Series] = {}
     for name in covariates:
         if name not in like or name in _NOT_FEATURES:
             raise unknown_name("covariate", name, (c for c in like if c not in _NOT_FEATURES))

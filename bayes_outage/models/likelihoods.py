@@ -54,7 +54,7 @@ def log_marginal(own: Values, outages: Any, mean: Any, xp: Any, gammaln: Any) ->
         by_line += alpha * xp.log(alpha) - gammaln(alpha)
     by_line -= gammaln(outages + 1).sum(axis=-2)
     if xp is np:
-        np.add.at(by_line, (..., line), by_cell)
+        np.add.at(by_line.T, line, by_cell.T)
         return by_line
     return by_line[line].inc(by_cell)
 
@@ -63,7 +63,7 @@ def draw_line_effect(own: Values, outages: Any, expected: Array, rng: np.random.
     """A line's own effect given its total and expected counts; the prior, if both are zero."""
     if "odds" in own:
         a, b = beta_prime_shapes(own)
-        odds = rng.gamma(b + outages) / rng.gamma(a + expected / own["odds"])
+        odds = rng.gamma(b + outages, size=expected.shape) / rng.gamma(a + expected / own["odds"])
         return np.asarray(odds / own["odds"])
     gamma = rng.gamma(own["alpha"] + outages, size=expected.shape)
     return np.asarray(gamma / (own["alpha"] + expected))

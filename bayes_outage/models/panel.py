@@ -1,6 +1,5 @@
 """The default model: counts by line and year, with lasting and passing effects kept apart."""
 
-from functools import partial
 from typing import Any
 
 import numpy as np
@@ -9,6 +8,7 @@ import pytensor.tensor as pt
 
 from bayes_outage.models import equations, likelihoods
 from bayes_outage.models.inputs import Inputs
+from bayes_outage.models.line_counts import observe_line_counts
 from bayes_outage.models.spec import ModelSpec
 from bayes_outage.models.variables import for_each_line, line_data, parameter, regression_parameters
 
@@ -45,18 +45,7 @@ def build_panel(inputs: Inputs, spec: ModelSpec, integrated: bool) -> pm.Model:
         mean = expected * years * equations.passing_factor(p, data, pt)
         own = likelihoods.own_parameters(p, expected, pt)
         if integrated:
-            axes = ",".join("(l)" if name == "odds" else "(k)" for name in own)
-            pm.CustomDist(
-                "outages",
-                mean,
-                *own.values(),
-                logp=partial(_logp, tuple(own)),
-                random=partial(_random, tuple(own)),
-                signature=f"(p,l),{axes}->(p,l)",
-                dtype="int64",
-                observed=counts,
-                dims=("period", "line"),
-            )
+            observe_line_counts("outages", counts, mean, own)
         else:
             _direct(own, expected, mean, counts, np.nonzero(inputs.arrays["years"]))
     return model
@@ -75,17 +64,6 @@ def _year_effect(inputs: Inputs, intercept: Any, sd: Any) -> Any:
     variance = 1 / (sd**-2 + precision)
     shift, scale = variance * precision * (measured - intercept + sd**2 / 2), pt.sqrt(variance)
     return shift + scale * pm.Normal("year_z", -shift / scale, sd / scale, dims="period")
-
-
-def _logp(names: tuple[str, ...], outages: Any, mean: Any, *values: Any) -> Any:
-    own = dict(zip(names, values, strict=True))
-    return likelihoods.log_marginal(own, outages, mean, pt, pt.gammaln).sum()
-
-
-def _random(names: tuple[str, ...], mean: Any, *values: Any, rng: Any, size: Any) -> Any:
-    own = dict(zip(names, values, strict=True))
-    line_effect = likelihoods.draw_line_effect(own, 0, np.zeros(mean.shape[-1]), rng)
-    return likelihoods.draw_counts(own, mean, line_effect, rng)
 
 
 def _direct(own: dict[str, Any], expected: Any, mean: Any, counts: Any, cells: Any) -> None:

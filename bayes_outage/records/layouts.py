@@ -52,7 +52,8 @@ KNOWN_HEADERS = frozenset(
 # Codes by what they mean. "planned" is every outage that someone chose, urgent or not.
 CODES = {
     "forced": "forced auto automatic unplanned unscheduled fault trip sustained momentary",
-    "planned": "planned plan scheduled maintenance manual operational emergency non-automatic",
+    "planned": "planned plan scheduled maintenance manual operational non-automatic "
+    "emergency emergency_request urgent",
     "whole_line": "l line whole whole_line",
     "part_of_line": "s t ts tt section tap part_of_line",
     "still_out": "still_out ongoing open",

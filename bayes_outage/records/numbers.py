@@ -59,7 +59,7 @@ def parse_numbers(
         refuse(
             doubtful & (decimal_comma is None),
             "may be in thousands or have three decimals. Give --decimal-comma or "
-            "--decimal-point (in Python, decimal_comma=True or False).",
+            "--decimal-point (in Python, decimal_comma=True or False), or save it as .xlsx.",
         )
     values = values.str.replace("[. '’]" if decimal_comma else "[, '’]", "", regex=True)
     numbers = values.str.replace(",", ".").astype(float)

@@ -13,6 +13,7 @@ from typing import TypeAlias
 import pandas as pd
 
 from bayes_outage.errors import unknown_name
+from bayes_outage.records.inventory import KM_PER_MILE
 from bayes_outage.records.tables import Source, Table, normalise_header, read_table
 
 TOWER, RIGHT_OF_WAY, PARALLEL = "common_tower", "common_right_of_way", "parallel"
@@ -183,7 +184,7 @@ def _listed(table: Table, lines: pd.DataFrame) -> dict[Pair, list[Exposure]]:
             raise table.error(row, column, str(unknown_name(column.split("_")[-1], name, valid)))
     table.refuse(line == related, "related_line", "{value} is the line itself. Name another line.")
     miles = table.numbers("shared_miles", least=0)
-    miles = miles.fillna(table.numbers("shared_km", least=0) / 1.609344)
+    miles = miles.fillna(table.numbers("shared_km", least=0) / KM_PER_MILE)
     design = table.text("design").map(normalise_header)
 
     listed: dict[Pair, dict[tuple[str, str], Exposure]] = defaultdict(dict)

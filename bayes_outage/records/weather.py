@@ -31,10 +31,18 @@ class Weather:
 
 
 def read_weather(
-    source: Source, variables: Sequence[str] = (), *, label: str = "weather table"
+    source: Source,
+    variables: Sequence[str] = (),
+    *,
+    label: str = "weather table",
+    dayfirst: bool | None = None,
+    decimal_comma: bool | None = None,
+    encoding: str | None = None,
 ) -> Weather:
     """Read `district`, `date` and `variables`: by default every other column that has numbers."""
-    table = read_table(source, label=label)
+    table = read_table(
+        source, label=label, dayfirst=dayfirst, decimal_comma=decimal_comma, encoding=encoding
+    )
     day = table.find("date", "day") or "date"
     table.require(day)
     if not len(table):

@@ -3,7 +3,7 @@
 Two lines that also share a tower, for example::
 
     events = [Event(("A",), 1.5, 10), Event(("B",), 1.5, 10), Event(("A", "B"), 0.15, 16)]
-    solve(events, [Out(("A", "B"))]).frequency      # 0.154565 times a year
+    solve_markov(events, [Out(("A", "B"))]).frequency      # 0.154565 times a year
 
 Every number may instead be an array with one value for each posterior draw.
 """
@@ -107,7 +107,7 @@ class Indices:
         return np.divide(self.hours_a_year, self.frequency, out=never, where=self.frequency > 0)
 
 
-def solve(
+def solve_markov(
     events: Sequence[Event],
     conditions: Sequence[Condition],
     *,

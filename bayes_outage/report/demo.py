@@ -4,16 +4,16 @@ import tempfile
 from collections.abc import Callable, Iterator
 from pathlib import Path
 
-from bayes_outage.analysis.availability import availability
-from bayes_outage.analysis.backtest import backtest
+from bayes_outage.analysis.availability.availability import availability
+from bayes_outage.analysis.backtest.backtest import backtest
 from bayes_outage.analysis.forecast import forecast
-from bayes_outage.analysis.increase import increase
-from bayes_outage.analysis.length import length
-from bayes_outage.analysis.multiple import multiple
-from bayes_outage.analysis.rank import rank
-from bayes_outage.analysis.repair import repair
-from bayes_outage.analysis.storms import storms
-from bayes_outage.analysis.weather import weather
+from bayes_outage.analysis.increase.increase import increase
+from bayes_outage.analysis.length.length import length
+from bayes_outage.analysis.multiple.multiple import multiple
+from bayes_outage.analysis.rank.rank import rank
+from bayes_outage.analysis.repair.repair import repair
+from bayes_outage.analysis.storms.storms import storms
+from bayes_outage.analysis.weather.weather import weather
 from bayes_outage.export.formats import export_rates
 from bayes_outage.inference.fit import fit
 from bayes_outage.inference.posterior import Posterior

@@ -4,6 +4,8 @@ Files are written into a hidden staging folder. Renaming that folder is the comm
 it nothing has changed, and after it `settle` can finish the move, in this process or the next.
 """
 
+import hashlib
+import json
 import os
 import shutil
 import tempfile
@@ -75,6 +77,21 @@ def settle(folder: str | Path) -> None:
         with suppress(OSError):
             if time.time() - staging.stat().st_mtime > _ABANDONED_AFTER_SECONDS:
                 shutil.rmtree(staging)
+
+
+def sha256(path: Path) -> str:
+    with path.open("rb") as file:
+        return hashlib.file_digest(file, "sha256").hexdigest()
+
+
+def untouched_files(manifest: Path) -> set[Path]:
+    """The files beside `manifest` that are still as it describes them."""
+    try:
+        listed = json.loads(manifest.read_text(encoding="utf-8"))["files"]
+        beside = (path for path in manifest.parent.iterdir() if path.name in listed)
+        return {path for path in beside if path.is_file() and sha256(path) == listed[path.name]}
+    except (OSError, ValueError, KeyError, TypeError):
+        return set()
 
 
 def _unwritable(folder: Path, error: OSError) -> InputError:

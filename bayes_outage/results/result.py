@@ -14,7 +14,7 @@ from typing import TYPE_CHECKING, Any, ClassVar
 import pandas as pd
 
 from bayes_outage.plots.style import png
-from bayes_outage.results.folder import publishing
+from bayes_outage.results.folder import publishing, untouched_files
 from bayes_outage.results.spreadsheet import csv_bytes
 
 if TYPE_CHECKING:
@@ -58,10 +58,14 @@ class Result(ABC):
         """The rows of `table` that a planner should see, the most important first."""
         return self.table
 
+    def _other_files(self) -> dict[str, bytes]:
+        return {}
+
     def files(self) -> dict[str, bytes]:
         """The content of each file that `save` writes, by name."""
         files = {f"{self.name}.csv": csv_bytes(self.table), f"{self.name}.png": png(self.plot)}
         files |= {f"{self.name}_{key}.csv": csv_bytes(t) for key, t in self.details.items()}
+        files |= self._other_files()
         shown = self.highlights()
         if self.headings:
             shown = shown[[c for c in self.headings if c in shown]].rename(columns=self.headings)
@@ -89,7 +93,7 @@ class Result(ABC):
         """Write the tables, the plot and a description, all or none. Returns the main table."""
         files = self.files()
         with publishing(folder) as staging:
-            earlier = _untouched_files(Path(folder) / f"{self.name}.json")
+            earlier = untouched_files(Path(folder) / f"{self.name}.json")
             for name, data in files.items():
                 (staging / name).write_bytes(data)
         for path in earlier:
@@ -103,16 +107,6 @@ class Result(ABC):
 
     def _repr_html_(self) -> str:
         return html_card(self.title, (self.sentence, *self.notes), self.table)
-
-
-def _untouched_files(manifest: Path) -> list[Path]:
-    """The files beside `manifest` that are still as the run that it describes wrote them."""
-    try:
-        digests = dict(json.loads(manifest.read_bytes())["files"])
-    except (OSError, ValueError, KeyError, TypeError):
-        return []
-    listed = (path for path in manifest.parent.iterdir() if path.name in digests and path.is_file())
-    return [p for p in listed if hashlib.sha256(p.read_bytes()).hexdigest() == digests[p.name]]
 
 
 def html_card(title: str, sentences: tuple[str, ...], table: pd.DataFrame) -> str:

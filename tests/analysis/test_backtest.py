@@ -4,8 +4,8 @@ import pytest
 from scipy import stats
 
 import bayes_outage as bo
-from bayes_outage.analysis.backtest_checks import leave_one_line_out, predictive_checks
-from bayes_outage.analysis.backtest_scores import compare, coverage
+from bayes_outage.analysis.backtest.checks import leave_one_line_out, predictive_checks
+from bayes_outage.analysis.backtest.scores import compare, coverage
 from bayes_outage.inference.planned import planned_draws
 
 QUICK = bo.Sampling(draws=200, tune=200, chains=2)

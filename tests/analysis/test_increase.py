@@ -5,8 +5,8 @@ import pandas as pd
 import pytest
 
 import bayes_outage as bo
-from bayes_outage.analysis.increase_methods import independent_changes
-from bayes_outage.analysis.increase_periods import split_records
+from bayes_outage.analysis.increase.methods import independent_changes
+from bayes_outage.analysis.increase.periods import split_records
 from bayes_outage.classical.increase import gamma_exceeds
 
 QUICK = bo.Sampling(draws=200, tune=200, chains=2)

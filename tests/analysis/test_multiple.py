@@ -9,10 +9,10 @@ import pytest
 import statsmodels.api as sm
 
 import bayes_outage as bo
-from bayes_outage.analysis.multiple_accuracy import earlier_records, substation_groups
-from bayes_outage.analysis.multiple_weather import adverse_weather
+from bayes_outage.analysis.multiple.accuracy import earlier_records, substation_groups
+from bayes_outage.analysis.multiple.weather import adverse_weather
 from bayes_outage.records.storms import read_storms
-from bayes_outage.reliability.markov import Event, Out, WeatherStates, solve
+from bayes_outage.reliability.markov import Event, Out, WeatherStates, solve_markov
 
 STATIONS, YEARS, START = 12, 30, pd.Timestamp("1990-01-01")
 INTERCEPT, PER_MILE, THIRD_TERMINAL = 0.4, 0.02, 0.8
@@ -79,7 +79,7 @@ def truth(conditions, two_weathers=False):
         for i, (rate, follower) in enumerate(zip(OWN, [{}, {}, {3: FOLLOWS}, {}], strict=True))
     ]
     events += [Event((0, 1), TOWER, COMMON_HOURS), Event((0, 1, 2, 3), WHOLE_STATION, COMMON_HOURS)]
-    return solve(events, conditions, weather=weather, dependent_hours=DEPENDENT_HOURS)
+    return solve_markov(events, conditions, weather=weather, dependent_hours=DEPENDENT_HOURS)
 
 
 def run(world, **options):

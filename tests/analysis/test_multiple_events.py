@@ -2,8 +2,8 @@ import pandas as pd
 import pytest
 
 import bayes_outage as bo
-from bayes_outage.analysis.multiple_events import Timing, classify, count_multiple, timeline
-from bayes_outage.analysis.multiple_tables import count_overlaps
+from bayes_outage.analysis.multiple.events import Timing, classify, count_multiple, timeline
+from bayes_outage.analysis.multiple.tables import count_overlaps
 from bayes_outage.records.relations import read_relations
 
 NOON = pd.Timestamp("2020-06-01 12:00")

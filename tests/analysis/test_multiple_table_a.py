@@ -6,10 +6,10 @@ import pytest
 from scipy import integrate, stats
 
 import bayes_outage as bo
-from bayes_outage.analysis.multiple_components import extended_rates, read_components
-from bayes_outage.analysis.multiple_pooling import pool
+from bayes_outage.analysis.multiple.components import extended_rates, read_components
+from bayes_outage.analysis.multiple.pooling import pool
 from bayes_outage.classical.table_a import TABLE_A
-from bayes_outage.reliability.markov import Event, Out, WeatherStates, solve
+from bayes_outage.reliability.markov import Event, Out, WeatherStates, solve_markov
 
 LOG = pd.DataFrame({"line": ["A"], "start": ["2020-03-01 10:00"], "duration_minutes": [30]})
 BOTH = [Out(("A", "B"))]
@@ -36,7 +36,7 @@ def parameters(result):
 
 
 def assert_matches(result, events, **options):
-    indices, top = solve(events, BOTH, **options), result.table.iloc[0]
+    indices, top = solve_markov(events, BOTH, **options), result.table.iloc[0]
     assert top["frequency_mean"] == pytest.approx(indices.frequency.item(), rel=1e-9)
     assert top["hours_a_year_mean"] == pytest.approx(indices.hours_a_year.item(), rel=1e-9)
 

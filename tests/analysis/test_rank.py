@@ -6,10 +6,10 @@ import pytest
 from scipy import stats
 
 import bayes_outage as bo
-from bayes_outage.analysis.rank_baseline import fit_baseline
-from bayes_outage.analysis.rank_bursts import Bursts, measure_bursts
-from bayes_outage.analysis.rank_drill import score_splits
-from bayes_outage.analysis.rank_period import parse_period, preceding
+from bayes_outage.analysis.rank.baseline import fit_baseline
+from bayes_outage.analysis.rank.bursts import Bursts, measure_bursts
+from bayes_outage.analysis.rank.drill import score_splits
+from bayes_outage.analysis.rank.period import parse_period, preceding
 
 N = 150
 DAYS = pd.date_range("2016-01-01", "2020-12-31")

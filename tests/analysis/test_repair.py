@@ -9,8 +9,8 @@ import pandas as pd
 import pytest
 
 import bayes_outage as bo
-from bayes_outage.analysis.repair_fit import FILE_NAME
-from bayes_outage.analysis.repair_times import repair_times
+from bayes_outage.analysis.repair.fit import FILE_NAME
+from bayes_outage.analysis.repair.times import repair_times
 
 pytestmark = pytest.mark.sampling
 

@@ -4,8 +4,8 @@ import pytest
 from scipy import stats
 
 import bayes_outage as bo
-from bayes_outage.analysis.repair_durations import Durations, durations
-from bayes_outage.analysis.repair_times import repair_times
+from bayes_outage.analysis.repair.durations import Durations, durations
+from bayes_outage.analysis.repair.times import repair_times
 
 
 def log_of(*rows, lines=None):

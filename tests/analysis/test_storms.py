@@ -5,8 +5,8 @@ import pandas as pd
 import pytest
 
 import bayes_outage as bo
-from bayes_outage.analysis import storms_text
-from bayes_outage.analysis.storms_exposure import classify
+from bayes_outage.analysis.storms import text as storms_text
+from bayes_outage.analysis.storms.exposure import classify
 from bayes_outage.records.storms import read_storms
 
 QUICK = bo.Sampling(draws=300, tune=300, chains=2)

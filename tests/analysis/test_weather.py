@@ -6,9 +6,9 @@ import pytest
 from scipy import stats
 
 import bayes_outage as bo
-from bayes_outage.analysis import weather_fit
-from bayes_outage.analysis.weather_days import observed_days
-from bayes_outage.analysis.weather_polynomials import pool
+from bayes_outage.analysis.weather import fit as weather_fit
+from bayes_outage.analysis.weather.days import observed_days
+from bayes_outage.analysis.weather.polynomials import pool
 from bayes_outage.records.weather import read_weather
 
 PER_MILE_DAY, PER_STRIKE = 2e-4, 0.1

@@ -9,7 +9,7 @@ def inputs(grid, tmp_path):
 
 
 def test_options_reach_the_table(cli, inputs, tmp_path):
-    options = "--split 2022-07-01 --method basic --factor 3 --factor 1 --threshold 0.6"
+    options = "--split 2022-07-01 --methods basic --factors 3,1 --threshold 0.6"
     run = cli("increase", *inputs, *options.split())
     table = pd.read_csv(tmp_path / "out" / "increase.csv")
     assert run.status == 0

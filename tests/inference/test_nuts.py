@@ -1,4 +1,5 @@
 import _thread
+import signal
 import threading
 from contextlib import contextmanager
 
@@ -74,8 +75,13 @@ def test_ctrl_c_raises_and_returns_no_partial_draws(monkeypatch):
         yield lambda done: done and once.acquire(blocking=False) and _thread.interrupt_main()
 
     monkeypatch.setattr(progress, "progress_bar", interrupting)
-    with pytest.raises(KeyboardInterrupt):
-        sample(normal_means([1, 2]), bo.Sampling(draws=100_000), 1)
+    # A job in the background starts with this signal ignored.
+    inherited = signal.signal(signal.SIGINT, signal.default_int_handler)
+    try:
+        with pytest.raises(KeyboardInterrupt):
+            sample(normal_means([1, 2]), bo.Sampling(draws=100_000), 1)
+    finally:
+        signal.signal(signal.SIGINT, inherited)
 
 
 def test_progress_stays_out_of_pipes(capfd):

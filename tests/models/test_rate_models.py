@@ -3,6 +3,7 @@ import pandas as pd
 import pymc as pm
 import pytest
 from pytensor.graph.traversal import ancestors
+from scipy.sparse import csgraph
 
 import bayes_outage as bo
 from bayes_outage.models import equations
@@ -28,8 +29,14 @@ def test_zhou_factors_no_matrix_in_its_graph(records):
 def test_kernel_on_the_real_network(bpa):
     kernel = kernels(bpa.lines, bo.model_spec("zhou"), BOTH)["network"]
     assert (np.triu(kernel, 1) > 0.05).sum() == 102
+    # The same distances by another route: paths through the graph whose nodes are lines.
+    miles, ends = bpa.lines["length_miles"].to_numpy(), bpa.lines[["from_bus", "to_bus"]].to_numpy()
+    meet = (ends[:, None, :, None] == ends[None, :, None, :]).any(axis=(2, 3))
+    distance = csgraph.shortest_path(np.where(meet, (miles[:, None] + miles) / 2, 0))
+    assert kernel == pytest.approx(np.exp(-distance / 0.5))
+    least = np.linalg.eigvalsh(np.exp(-distance / 50))[0]
     far = bo.model_spec("zhou", settings={"network_range_miles": 50})
-    with pytest.raises(bo.InputError, match=r"not a valid covariance.*-0\.05[56].*shorter range"):
+    with pytest.raises(bo.InputError, match=rf"not a valid covariance.*{least:.2f}.*shorter range"):
         bo.build_model(bpa, far)
 
 

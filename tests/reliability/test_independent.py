@@ -3,7 +3,7 @@ import pytest
 
 from bayes_outage import InputError, k_of_n, parallel, series
 from bayes_outage.reliability.independent import long_run
-from bayes_outage.reliability.markov import Event, solve
+from bayes_outage.reliability.markov import Event, solve_markov
 
 BRIDGE = parallel(series("A", "B"), series("C", "D"), series("A", "E", "D"), series("C", "E", "B"))
 
@@ -30,7 +30,9 @@ def test_agrees_with_the_markov_engine(group):
     rng = np.random.default_rng(0)
     rates, hours = rng.lognormal(0, 2, (2, 20, len(group.lines))) * [[[1]], [[30]]]
     events = [Event((line,), rates[:, i], hours[:, i]) for i, line in enumerate(group.lines)]
-    chain = solve(events, [lambda out: bool(group.is_down({n: n in out for n in group.lines}))])
+    chain = solve_markov(
+        events, [lambda out: bool(group.is_down({n: n in out for n in group.lines}))]
+    )
     figures = long_run(group, rates, hours)
     np.testing.assert_allclose(figures.down, chain.probability[:, 0], rtol=1e-8)
     np.testing.assert_allclose(figures.frequency, chain.frequency[:, 0], rtol=1e-8)

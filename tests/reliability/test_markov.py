@@ -7,14 +7,14 @@ import pytest
 from scipy import stats
 
 from bayes_outage import InputError
-from bayes_outage.reliability.markov import Event, Out, WeatherStates, solve
+from bayes_outage.reliability.markov import Event, Out, WeatherStates, solve_markov
 
 BOTH = [Out(("A", "B"))]
 
 
 def test_common_mode_as_a_fifth_state():
     events = [Event(("A",), 1.5, 10), Event(("B",), 1.5, 10), Event(("A", "B"), 0.15, 16)]
-    indices = solve(events, BOTH)
+    indices = solve_markov(events, BOTH)
     assert indices.states == 5
     assert indices.frequency.item() == pytest.approx(0.154565, abs=5e-7)
     assert indices.hours_a_year.item() == pytest.approx(2.416739, abs=5e-7)
@@ -27,7 +27,7 @@ def test_common_mode_as_a_fifth_state():
 )
 def test_two_weather_states(repair_in_adverse, frequency, hours):
     events = [Event((line,), 0.2, 10, adverse_rate=40) for line in "AB"]
-    indices = solve(events, BOTH, weather=WeatherStates(200, 2, repair_in_adverse))
+    indices = solve_markov(events, BOTH, weather=WeatherStates(200, 2, repair_in_adverse))
     assert indices.frequency.item() == pytest.approx(frequency, abs=5e-9)
     assert indices.hours_a_year.item() == pytest.approx(hours, abs=5e-8)
 
@@ -37,7 +37,7 @@ def test_eight_independent_units_keep_their_accuracy_in_the_tail(weather):
     rng = np.random.default_rng(0)
     rate, hours = rng.lognormal(0, 1, (8, 100)), rng.lognormal(2.5, 1, (8, 100))
     events = [Event((unit,), rate[unit], hours[unit]) for unit in range(8)]
-    indices = solve(events, [Out(tuple(range(k))) for k in range(1, 9)], weather=weather)
+    indices = solve_markov(events, [Out(tuple(range(k))) for k in range(1, 9)], weather=weather)
     exact = np.cumprod(rate / (rate + 8760 / hours), axis=0).T
     assert exact[:, 3].min() < 1e-12 < exact[:, 3].max()
     np.testing.assert_allclose(indices.probability, exact, rtol=1e-10)
@@ -48,7 +48,9 @@ def test_very_slow_and_very_quick_units_together():
     rate, hours = np.array([0.01, 500, 3]), np.array([50_000, 0.02, 8760])
     events = [Event((unit,), rate[unit], hours[unit]) for unit in range(3)]
     exact = np.prod(rate / (rate + 8760 / hours))
-    assert solve(events, [Out((0, 1, 2))]).probability.item() == pytest.approx(exact, rel=1e-7)
+    assert solve_markov(events, [Out((0, 1, 2))]).probability.item() == pytest.approx(
+        exact, rel=1e-7
+    )
 
 
 def moves(state, events, weather, dependent_hours):
@@ -116,7 +118,7 @@ def test_linked_units_against_rational_arithmetic(repair_in_adverse):
     every = ("A", "B", "C")
     conditions = [Out(every), Out(every, 2), Out(("A", "C"), only=True), lambda out: not out]
     weather = WeatherStates(219, 3, repair_in_adverse)
-    indices = solve(events, conditions, weather=weather, dependent_hours=2)
+    indices = solve_markov(events, conditions, weather=weather, dependent_hours=2)
     probability, frequency = np.array([*exact_indices(events, conditions, weather, 2)]).T
     assert probability[0] < 1e-10
     np.testing.assert_allclose(indices.probability[0], probability, rtol=1e-11)
@@ -166,7 +168,7 @@ def test_a_simulation_agrees_within_its_sampling_error():
     conditions = [Out(every, k) for k in (1, 2, 3, 4)] + [Out(("A", "C"), only=True)]
     weather, rng, runs = WeatherStates(400, 30), random.Random(0), 30
     simulated = np.array([simulate(events, conditions, weather, 8, 30, rng) for _ in range(runs)])
-    indices = solve(events, conditions, weather=weather, dependent_hours=8)
+    indices = solve_markov(events, conditions, weather=weather, dependent_hours=8)
     exact = np.vstack([indices.hours_a_year, indices.frequency])
     error = simulated.std(axis=0, ddof=1) / np.sqrt(runs)
     assert (error < 0.06 * exact).all()
@@ -182,16 +184,16 @@ def test_each_draw_is_solved_by_itself():
     def events(rate, chance):
         return [Event(("A",), rate, 10, dependents={"B": chance}), Event(("B",), 1, 20)]
 
-    together = solve(events(rate, chance), BOTH).frequency[:, 0]
+    together = solve_markov(events(rate, chance), BOTH).frequency[:, 0]
     for draw in (0, 4500, 8999):
-        alone = solve(events(rate[draw], chance[draw]), BOTH).frequency.item()
+        alone = solve_markov(events(rate[draw], chance[draw]), BOTH).frequency.item()
         assert together[draw] == pytest.approx(alone, rel=1e-10)
 
 
 @pytest.mark.parametrize("weather", [None, WeatherStates(200, 2)])
 def test_units_that_never_fail(weather):
     events = [Event(("A",), [0, 0, 1], 10), Event(("B",), [0, 1, 1], 10)]
-    indices = solve(events, BOTH, weather=weather)
+    indices = solve_markov(events, BOTH, weather=weather)
     np.testing.assert_allclose(indices.probability[:, 0], [0, 0, 877.0**-2], rtol=1e-10)
     np.testing.assert_allclose(indices.duration_hours[:, 0], [np.nan, np.nan, 5], rtol=1e-10)
 
@@ -203,7 +205,7 @@ def all_related(size):
 
 def test_eight_units_all_related_in_two_weather_states():
     conditions = [Out((0, 1)), Out((6, 7)), Out(tuple(range(8)), 1), lambda out: not out]
-    indices = solve(all_related(8), conditions, weather=WeatherStates(200, 2))
+    indices = solve_markov(all_related(8), conditions, weather=WeatherStates(200, 2))
     (first, last, some, none), frequency = indices.probability[0], indices.frequency[0]
     assert first == pytest.approx(last, rel=1e-10)
     assert some + none == pytest.approx(1)
@@ -214,7 +216,7 @@ def test_eight_units_all_related_in_two_weather_states():
 def test_a_group_that_is_too_large(size):
     events = all_related(size) if size == 10 else [Event((u,), 1, 10) for u in range(size)]
     with pytest.raises(InputError, match=f"group of {size} units is too large.*Split it"):
-        solve(events, [Out((0, 1))], weather=WeatherStates(200, 2))
+        solve_markov(events, [Out((0, 1))], weather=WeatherStates(200, 2))
 
 
 @pytest.mark.parametrize(
@@ -235,7 +237,7 @@ def test_a_group_that_is_too_large(size):
 )
 def test_bad_events(events, message):
     with pytest.raises(InputError, match=message):
-        solve(events, [Out(("A",))])
+        solve_markov(events, [Out(("A",))])
 
 
 def test_more_units_out_than_there_are():

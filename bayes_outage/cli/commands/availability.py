@@ -7,7 +7,7 @@ import typer
 
 import bayes_outage as bo
 from bayes_outage.cli.lists import number
-from bayes_outage.cli.options import Interval, OptionalOut, Seed
+from bayes_outage.cli.options import Interval, OptionalOut, Seed, fit_folder
 from bayes_outage.cli.output import NOT_CONVERGED, finish
 from bayes_outage.cli.repair_options import CapHours, RepairHours
 
@@ -78,7 +78,7 @@ def availability(
         seed=seed,
     )
     if out is None and folder is not None:
-        out = folder if folder.is_dir() else folder.parent
+        out = fit_folder(folder)
     if not json:
         finish(result, out)
         return

@@ -3,6 +3,7 @@ from typing import Annotated
 import typer
 
 import bayes_outage as bo
+from bayes_outage.cli.lists import words
 from bayes_outage.cli.options import Interval, Out, SamplingOptions, SchedulerAddress, Seed
 from bayes_outage.cli.output import finish, say
 from bayes_outage.cli.records_options import RecordsOptions
@@ -15,12 +16,12 @@ def backtest(
     split: Annotated[
         list[str] | None,
         typer.Option(
-            metavar="DATE", help="First day of the later period. Each new year if absent."
+            metavar="DATE", help="First day of the later period. Repeatable. Else each new year."
         ),
     ] = None,
-    model: Annotated[
+    models: Annotated[
         list[str] | None,
-        typer.Option(metavar="NAME|FILE", help="A model to score. Repeatable. All if absent."),
+        typer.Option(metavar="NAME|FILE,...", help="The models to score. All unless given."),
     ] = None,
     checks: Annotated[bool, typer.Option("--checks", help="Add predictive checks.")] = False,
     loo: Annotated[bool, typer.Option("--loo", help="Add leave-one-line-out scores.")] = False,
@@ -32,7 +33,7 @@ def backtest(
     result = bo.backtest(
         records.read(),
         split,
-        models=model,
+        models=words(models) or None,
         checks=checks,
         loo=loo,
         interval=interval,

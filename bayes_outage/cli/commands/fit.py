@@ -3,6 +3,7 @@ from typing import Annotated
 import typer
 
 import bayes_outage as bo
+from bayes_outage.cli.lists import words
 from bayes_outage.cli.options import Interval, Out, SamplingOptions, SchedulerAddress, Seed
 from bayes_outage.cli.output import NOT_CONVERGED, say
 from bayes_outage.cli.records_options import RecordsOptions
@@ -15,9 +16,9 @@ def fit(
     model: Annotated[
         str, typer.Option(metavar="NAME|FILE", help="panel, zhou, regression, or a model file.")
     ] = "panel",
-    covariate: Annotated[
+    covariates: Annotated[
         list[str] | None,
-        typer.Option(metavar="COLUMN", help="A further column of the lines table. Repeatable."),
+        typer.Option(metavar="FEATURE,...", help="Further columns of the lines table."),
     ] = None,
     interval: Interval = 0.95,
     seed: Seed = None,
@@ -27,7 +28,7 @@ def fit(
     from bayes_outage.inference.storage import save_posterior
     from bayes_outage.report.page import render_report
 
-    spec, settings = bo.model_spec(model, covariates=covariate), sampling.settings()
+    spec, settings = bo.model_spec(model, covariates=words(covariates) or None), sampling.settings()
     screened = records.read()
     say(screened.sentence, screened.notes)
     posterior = bo.fit(

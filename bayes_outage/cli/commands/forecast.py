@@ -4,7 +4,7 @@ from typing import Annotated
 import typer
 
 import bayes_outage as bo
-from bayes_outage.cli.options import Folder, Interval, OptionalOut, Seed
+from bayes_outage.cli.options import Folder, Interval, OptionalOut, Seed, fit_folder
 from bayes_outage.cli.output import finish
 
 
@@ -21,4 +21,4 @@ def forecast(
     """Forecast outage counts by line, district and system, and rates of planned lines."""
     posterior = bo.load_posterior(folder)
     result = bo.forecast(posterior, years, planned=planned, interval=interval, seed=seed)
-    finish(result, out or folder)
+    finish(result, out or fit_folder(folder))

@@ -1,4 +1,3 @@
-from dataclasses import replace
 from pathlib import Path
 from typing import Annotated
 
@@ -8,6 +7,8 @@ import bayes_outage as bo
 from bayes_outage.cli.options import Interval, Out, SamplingOptions, Seed
 from bayes_outage.cli.output import finish
 from bayes_outage.cli.records_options import RecordsOptions
+from bayes_outage.cli.repair_options import CapHours
+from bayes_outage.cli.storm_files import sort_out_storm_files
 
 
 def multiple(
@@ -57,27 +58,19 @@ def multiple(
     repair_hours: Annotated[
         str | None,
         typer.Option(
-            metavar="HOURS|FILE|DIR",
+            metavar="HOURS|FILE|DIR|log",
             help="A mean, a table of line,repair_hours, or a folder that `repair` wrote. "
-            "[default: the log's mean]",
+            "[default: log, the mean of all logged durations]",
         ),
     ] = None,
-    cap_hours: Annotated[
-        float | None, typer.Option(help="Count longer logged outages as this long.")
-    ] = None,
+    cap_hours: CapHours = None,
     interval: Interval = 0.95,
     seed: Seed = None,
     sampling: SamplingOptions,
 ) -> None:
     """Rank the pairs of lines most likely to be out together."""
     if storms:
-        from bayes_outage.records.storms import is_storm_file
-
-        # An option takes one value, so the rest of `--storms a b c` arrives among the logs.
-        given = replace(records, lines=None).files()
-        more = [path for path in given if len(given) > 1 and is_storm_file(path)]
-        storms = [*replace(records, log=storms, lines=None).files(), *more]
-        records = replace(records, log=[p for p in given if p not in more] or records.log)
+        records, storms = sort_out_storm_files(records, storms)
     result = bo.multiple(
         records.read(),
         approach=approach,
@@ -88,6 +81,8 @@ def multiple(
         storms=storms or None,
         areas=areas,
         zones=zones,
+        dayfirst=records.dayfirst,
+        encoding=records.encoding,
         split=split,
         common_mode_minutes=common_mode_minutes,
         dependent_minutes=dependent_minutes,

@@ -1,0 +1,1 @@
+"""How long a group of lines is unavailable."""

@@ -1,0 +1,1 @@
+"""Which method predicts later years best."""

@@ -1,0 +1,1 @@
+"""Which lines got worse, or better."""

@@ -1,0 +1,1 @@
+"""How the rate grows with length."""

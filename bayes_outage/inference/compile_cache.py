@@ -24,7 +24,7 @@ import numpy as np
 import platformdirs
 
 # Raise it when the same graph should compile to other code.
-REVISION = 1
+REVISION = 2
 
 _loaded: dict[str, Any] = {}
 

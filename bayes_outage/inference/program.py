@@ -44,7 +44,12 @@ class Program:
 
 
 def compile_model(model: pm.Model, keep: Sequence[str]) -> Program:
-    with _PYTENSOR_LOCK, warnings.catch_warnings():
+    # With fast math, new and cached code round differently, and one seed would give two results.
+    with (
+        _PYTENSOR_LOCK,
+        warnings.catch_warnings(),
+        pytensor.config.change_flags(numba__fastmath=False),
+    ):
         warnings.filterwarnings("ignore", "PyTensor could not link")  # Numba uses SciPy's BLAS
         with pytensor.config.change_flags(mode="FAST_COMPILE"):
             point = make_initial_point_fn(model=model, jitter_rvs=set())(0)

@@ -14,13 +14,13 @@ def import_arviz() -> ModuleType:
         warnings.filterwarnings("ignore", r"\s*ArviZ is undergoing", FutureWarning)
         import arviz
 
-    return arviz
+    return arviz  # type: ignore[no-any-return]
 
 
 def group(trace: Any, name: str) -> xr.Dataset:
     """One group of a `DataTree` (the newer stack) or an `InferenceData` (the older)."""
     node = trace[name]
-    return node.to_dataset() if isinstance(node, xr.DataTree) else node  # type: ignore[no-any-return]
+    return node.to_dataset() if isinstance(node, xr.DataTree) else node
 
 
 def from_groups(groups: dict[str, xr.Dataset]) -> Any:

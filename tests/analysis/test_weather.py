@@ -185,3 +185,13 @@ def test_counts_have_no_days(made):
     counts = bo.read_records(made[0].totals())
     with pytest.raises(bo.InputError, match="Give a log"):
         bo.weather(counts, made[1])
+
+
+def test_the_commands_reading_options_reach_the_weather_table(cli, grid, tmp_path):
+    grid.write(tmp_path)
+    (tmp_path / "days.csv").write_text("date;rain\n01/02/2021;1,250\n01/02/2021;2,500\n")
+    command = ["weather", tmp_path / "outages.csv", "--weather", tmp_path / "days.csv"]
+    command += ["--out", tmp_path / "out"]
+    assert "--dayfirst" in cli(*command).err
+    assert "--decimal-comma" in cli(*command, "--dayfirst").err
+    assert "comes twice" in cli(*command, "--dayfirst", "--decimal-comma").err

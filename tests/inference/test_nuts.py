@@ -1,5 +1,7 @@
 import _thread
 import signal
+import subprocess
+import sys
 import threading
 from contextlib import contextmanager
 
@@ -55,6 +57,14 @@ def test_one_compilation_serves_any_data_and_later_processes(compilations, tmp_p
     for path in tmp_path.rglob("*.nbc"):
         path.write_bytes(b"damaged")
     assert_closed_form(sample(normal_means([7, 1]), None, 1), [7, 1])
+
+
+@pytest.mark.slow
+def test_new_and_cached_code_give_the_same_draws(compilations):
+    fit = "bo.fit(bo.synthetic_grid(40, 3).records(), sampling=bo.Sampling(draws=20), seed=1)"
+    command = [sys.executable, "-c", f"import bayes_outage as bo; print({fit}.rate.sum().item())"]
+    first, later = (float(subprocess.check_output(command)) for _ in range(2))
+    assert first == later
 
 
 def test_code_cached_under_a_wrong_key_is_never_used(compilations, monkeypatch):

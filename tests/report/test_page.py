@@ -170,3 +170,11 @@ def test_bad_folders_are_refused_and_nothing_is_overwritten(cli, tmp_path):
     (tmp_path / "posterior.nc").write_text("damaged")
     assert cli("report", tmp_path).status == 2
     assert (tmp_path / "report.html").read_text() == "earlier"
+
+
+def test_a_detail_of_an_earlier_run_goes_unless_it_was_edited(answer, tmp_path):
+    table = pd.DataFrame({"value": [1]})
+    answer(details={"spare": table, "edited": table}).save(tmp_path)
+    (tmp_path / "answer_edited.csv").write_text("mine")
+    answer().save(tmp_path)
+    assert [path.name for path in tmp_path.glob("answer_*")] == ["answer_edited.csv"]

@@ -88,6 +88,8 @@ class ColumnMap:
             if column not in sources and name:
                 sources[column] = [name]
                 used.add(name)
+        if "line" in sources and "line" not in wanted:
+            _refuse_circuit_numbers(table, sources["line"][0])
         # A column whose name the map has given to another, or to nothing, is kept under a new one.
         taken = {squash(column) for column in sources}
         for name in table.cells.columns.difference(list(used), sort=False):
@@ -116,6 +118,24 @@ class ColumnMap:
             repeated=frozenset(c for c, names in sources.items() if table.repeated & set(names)),
             dayfirst=self.dayfirst,
             decimal_comma=self.decimal_comma,
+        )
+
+
+def _refuse_circuit_numbers(table: Table, chosen: str) -> None:
+    """Where a route's name and a circuit's number identify a line together, neither does alone."""
+    circuit = table.find("circuit", "circuit_id", "circuit_number", "circuit_no", "ckt")
+    if circuit is None or table.cells[circuit].str.len().max() > 2:
+        return
+    route = table.find("name", "circuit_name") if chosen == circuit else chosen
+    if route is None:
+        return
+    pairs = table.cells[[route, circuit]].loc[lambda t: (t != "").all(axis=1)].drop_duplicates()
+    if pairs[chosen].duplicated().any():
+        first, second, alone = (table.headers[name] for name in (route, circuit, chosen))
+        raise InputError(
+            f"{table.name}: {first!r} and {second!r} seem to identify a line together. Give "
+            f'--column line="{first}" --column line="{second}", or --column line="{alone}" if that '
+            "is enough."
         )
 
 

@@ -63,6 +63,15 @@ class Records:
         return sorted(int(period) for period in self.counts["period"].unique())
 
     @property
+    def serving(self) -> pd.Series:
+        """Whether each line is in service at the end of the records; all of them if none is."""
+        if self.window is None:
+            last = self.counts.loc[self.counts["period"] == self.periods[-1], "line"]
+            return pd.Series(self.lines.index.isin(last), self.lines.index)
+        serving = ~(self.lines["retired"] < pd.Timestamp(self.window.last_day))
+        return serving if serving.any() else ~serving
+
+    @property
     def sentence(self) -> str:
         """Such as "477 lines and 366 outages, 1999-01-01 to 1999-12-31."."""
         outages = counted(int(self.counts["outages"].sum()), "outage")

@@ -21,6 +21,10 @@ _MOST_KV, _MOST_MILES = 1_500, 3_000
 # "NA" is absent here: it may well be the code of a bus or a district.
 _NO_NAME = MISSING - {"na"}
 _TEXT = ("name", "from_bus", "to_bus", "districts")
+_SERVICE_WORDS = {
+    "in_service": ("inservice", "servicedate", "energi", "commissioned"),
+    "retired": ("retire", "decommission"),
+}
 NO_LINE_COLUMN = 'Say which column identifies the line, like --column line="Circuit ID".'
 
 
@@ -44,6 +48,13 @@ def read_inventory(
         [*LINE_COLUMNS, *skip, *table.repeated], sort=False
     ):
         rows[column] = _feature(table, column, notes)
+        for date, words in _SERVICE_WORDS.items():
+            if date not in table and any(word in squash(column) for word in words):
+                header = table.headers.get(column, column)
+                notes.append(
+                    f"{table.name}: the column {header!r} was not taken for service dates. If it "
+                    f'holds them, give --column {date}="{header}".'
+                )
     _refuse_conflicts(table, rows)
     plural = squash(table.headers.get("districts", "")) == "districts"
     lines, more = _finish(rows.drop_duplicates("line"), district_separator, plural)

@@ -13,8 +13,10 @@ _FEATURES = {
     "length_miles": "length_mile length_mi miles circuit_miles line_length_miles",
     "length_km": "length_kilometres length_kilometers km circuit_km line_length_km",
     "districts": "district o_m_district",
-    "in_service": "in_service_date date_in_service commissioned commissioning_date",
-    "retired": "retired_date date_retired retirement_date decommissioned",
+    "in_service": "in_service_date date_in_service commissioned commissioning_date "
+    "in_service_year year_in_service commissioning_year year_commissioned",
+    "retired": "retired_date date_retired retirement_date decommissioned "
+    "retired_year year_retired retirement_year decommissioning_date decommissioning_year",
 }
 _EVENTS = {
     "start": "out_datetime out_datetime_ppt start_datetime outage_start outage_start_time "

@@ -5,6 +5,7 @@ from __future__ import annotations
 import numpy as np
 import pandas as pd
 
+from bayes_outage.errors import InputError
 from bayes_outage.records.cells import map_distinct, squash
 from bayes_outage.records.column_map import ColumnMap
 from bayes_outage.records.layouts import code_key
@@ -33,7 +34,14 @@ def time_columns(table: Table, which: str) -> tuple[str | None, str | None]:
 
 def written_zone(table: Table, column_map: ColumnMap) -> str | None:
     """The zone of the times that carry no offset, if the column map or a header says it."""
-    in_utc = squash(table.headers.get("start", "")).endswith("utc")
+    in_utc, end_in_utc = (
+        squash(table.headers.get(c, "")).endswith("utc") for c in ("start", "end")
+    )
+    if end_in_utc and not in_utc and not is_marked_utc(table):
+        raise InputError(
+            f"{table.name}: the header {table.headers['end']!r} says UTC, but that of the start "
+            "does not. Write both on one clock, and name them alike."
+        )
     return column_map.timezone or ("UTC" if in_utc else None)
 
 
@@ -69,14 +77,20 @@ def read_times(
     given, notes = _durations(table)
     began, ended = _instants(starts, ends, zone)
     elapsed = (ended - began) / _MINUTE
+    elapsed = elapsed.mask(
+        _no_clock(table, starts, start_clock) | _no_clock(table, ends, end_clock)
+    )
     if ends["wall"].notna().any() and not (ends["wall"] > ends["wall"].dt.normalize()).any():
         # Ends without a time of day cannot tell a flicker from hours, and that is not zero.
         same_day = ends["wall"] == starts["wall"].dt.normalize()
         elapsed, ends["wall"] = elapsed.mask(same_day), ends["wall"].mask(same_day)
+    else:
+        given, more = _unrounded(table, given, elapsed)
+        notes += more
     notes += _check_ends(table, end_day, elapsed, given, zone)
     minutes = given.fillna(elapsed).mask(still_out & ends["wall"].isna())
     start = _on_clock(starts, began, zone, timezone)
-    end = _on_clock(ends, ended, zone, timezone).where(ends["wall"].notna())
+    end = _on_clock(ends, ended, zone, timezone).where(elapsed.notna())
     implied = to_duration(minutes * 60)
     end = end.fillna(start + implied if timezone is None else to_wall(began + implied, timezone))
     times = {"start": start, "end": end, "duration_minutes": minutes}
@@ -144,6 +158,30 @@ def _durations(table: Table) -> tuple[pd.Series, list[str]]:
         table.refuse(values > _LONGEST_MINUTES, column, "{value} is over 100 years. Correct it.")
         minutes = minutes.fillna(values)
     return minutes, notes
+
+
+def _no_clock(table: Table, stamps: pd.DataFrame, clock: str | None) -> pd.Series:
+    """Rows whose time of day was left blank, which is not midnight."""
+    if clock is None:
+        return pd.Series(False, stamps.index)
+    return (table.text(clock) == "") & (stamps["wall"] == stamps["wall"].dt.normalize())
+
+
+def _unrounded(table: Table, given: pd.Series, elapsed: pd.Series) -> tuple[pd.Series, list[str]]:
+    """A spreadsheet saves 2 minutes as 0.0 hours, which would pass for a momentary outage."""
+    unit = {"duration_hours": "hours", "duration_days": "days"}.get(table.find(*_DURATIONS) or "")
+    steps = [MINUTES_IN[unit] / 10**decimals for decimals in range(4)] if unit else []
+    stated = given.dropna()
+    step = next((s for s in steps if np.allclose(stated, (stated / s).round() * s, atol=0.01)), 0)
+    if step <= 1:
+        return given, []
+    given = given.mask((given - elapsed).abs() < step, elapsed)
+    if not (doubtful := int(((given == 0) & elapsed.isna()).sum())):
+        return given, []
+    return given, [
+        f"{table.name}: durations seem rounded to {step:g} minutes, so {counted(doubtful, 'row')} "
+        "of 0 may not be momentary. Save more decimals, or give --min-duration-minutes 0."
+    ]
 
 
 def _instants(

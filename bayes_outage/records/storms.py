@@ -181,11 +181,11 @@ def _read_plain(
             "start",
             "{value} names its time zone, but the log's is unknown. Give that with --timezone.",
         )
-    both = pd.concat([start, end])
-    written = pd.concat([table.text("start"), table.text("end")])
-    if len(table) and (both == both.dt.normalize()).all() and not written.str.contains(":").any():
-        end = end + DAY
-        notes.append(f"{table.name} gives days only, so each storm includes all of its last day.")
+    days_only = ~(table.text("start") + table.text("end")).str.contains(":")
+    days_only &= (start == start.dt.normalize()) & (end == end.dt.normalize())
+    if days_only.any():
+        end = end.mask(days_only, end + DAY)
+        notes.append(f"{table.name}: a storm given in days only includes all of its last day.")
     district = table.text("district", required=True)
     values = (district, start, end, table.text("event_type"))
     return pd.DataFrame(dict(zip(COLUMNS, values, strict=True)))

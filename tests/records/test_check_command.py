@@ -72,3 +72,10 @@ def test_an_input_is_never_overwritten(cli, tmp_path):
     assert cli("check", counts, "--out", tmp_path).status == 2
     assert counts.read_text() == text
     assert cli("check", counts, "--out", tmp_path / "out").status == 0
+
+
+def test_a_district_of_two_words_reads_back_as_one(cli, tmp_path):
+    rows = "A,1,2,North Coast\nB,1,2,North\nC,0,2,Coast\n"
+    (tmp_path / "in.csv").write_text(f"line,outages,years,district\n{rows}")
+    cli("check", tmp_path / "in.csv", "--out", tmp_path)
+    assert bo.read_lines(tmp_path / "check_lines.csv").loc["A", "districts"] == ("North Coast",)

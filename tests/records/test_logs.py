@@ -297,3 +297,46 @@ def test_records_show_their_text_as_text():
     records = read("line,start\n<b>x</b>,2019-01-01")
     assert "&lt;b&gt;x" in records._repr_html_()
     assert repr(records).startswith("1 line and 1 outage, 2019-01-01 to 2019-12-31.")
+
+
+@pytest.mark.parametrize("hours", ["0.0,2.5", "0,2", "0.03,2.48"])
+def test_a_rounded_duration_does_not_make_an_outage_momentary(hours):
+    short, long = hours.split(",")
+    records = read(
+        f"line,start,end,Duration (hours)\nA,2019-01-05 10:00,2019-01-05 10:02,{short}\n"
+        f"A,2019-02-05 10:00,2019-02-05 12:29,{long}\n"
+    )
+    assert list(records.outages["duration_minutes"]) == pytest.approx([2, 149], abs=0.3)
+
+
+def test_rounded_durations_alone_get_a_warning():
+    records = read("line,start,duration_hours\nA,2019-01-05,0.0\nA,2019-02-05,2.5\n")
+    assert said(records, "rounded to 6 minutes, so 1 row of 0 may not be momentary")
+
+
+def test_a_blank_time_of_day_is_not_midnight():
+    records = read(
+        "line,start_date,start_time,end_date,end_time\nA,2019-01-05,,2019-01-05,22:10\n"
+        "A,2019-03-05,23:59:30,2019-03-06,\nA,2019-04-05,00:00,2019-04-05,01:00\n"
+    )
+    assert list(records.outages["duration_minutes"].fillna(-1)) == [-1, -1, 60]
+
+
+def test_an_end_in_utc_needs_a_start_in_utc():
+    with pytest.raises(InputError, match="says UTC, but that of the start"):
+        read("line,start,End (UTC)\nA,2019-01-05 10:00,2019-01-05 18:30\n", timezone=PACIFIC)
+
+
+@pytest.mark.parametrize("route", ["Name", "Line"])
+def test_a_route_and_a_circuit_number_make_a_line_together(route):
+    log = f"{route},Circuit,start\nX-Y,1,2019-01-05\nX-Y,2,2019-01-05\nY-Z,1,2019-02-05\n"
+    with pytest.raises(InputError, match=f'--column line="{route}" --column line="Circuit"'):
+        read(log)
+    records = read(log, column_map={"line": [route, "Circuit"]})
+    assert list(records.lines.index) == ["X-Y-1", "X-Y-2", "Y-Z-1"]
+
+
+def test_service_dates_under_other_headers_are_used_or_named():
+    log = "line,start\nA,2019-01-05\n"
+    assert list(read(log, "line,Retired Year\nA,\nB,2010\n").lines.index) == ["A"]
+    assert said(read(log, "line,Retired on\nA,\nB,2010\n"), '--column retired="Retired on"')

@@ -162,3 +162,9 @@ def test_storm_files_are_told_from_logs(tmp_path):
     for name, table in tables.items():
         table.to_csv(tmp_path / f"{name}.csv", index=False)
     assert [is_storm_file(tmp_path / f"{name}.csv") for name in tables] == [True, True, False]
+
+
+def test_a_day_among_timed_storms_is_a_whole_day():
+    rows = [("N", "2019-01-05", "2019-01-05"), ("N", "2019-02-01 10:00", "2019-02-01 14:00")]
+    events = read_storms(pd.DataFrame(rows, columns=["district", "start", "end"])).events
+    assert list((events["end"] - events["start"]) / pd.Timedelta(hours=1)) == [24, 4]

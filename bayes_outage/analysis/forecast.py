@@ -17,9 +17,10 @@ from bayes_outage.inference.settings import child_seed, resolve_seed
 from bayes_outage.models.inputs import model_inputs
 from bayes_outage.network.districts import district_matrix
 from bayes_outage.plots.forecast import plot_forecast
-from bayes_outage.records.dataset import Records
+from bayes_outage.records.column_map import ColumnMapSource
 from bayes_outage.records.read import read_lines
 from bayes_outage.records.tables import Source
+from bayes_outage.records.window import Window
 from bayes_outage.results.result import Result
 from bayes_outage.results.summaries import summarise, tail_levels
 
@@ -57,6 +58,10 @@ def forecast(
     years: float = 1,
     *,
     planned: Source | None = None,
+    column_map: ColumnMapSource | None = None,
+    dayfirst: bool | None = None,
+    decimal_comma: bool | None = None,
+    encoding: str | None = None,
     interval: float = 0.95,
     seed: int | None = None,
 ) -> ForecastResult:
@@ -67,6 +72,7 @@ def forecast(
         years: How far ahead to count.
         planned: A lines table, as a path or DataFrame, of lines with no history. They get rates
             and counts of their own, and stay out of the totals.
+        column_map, dayfirst, decimal_comma, encoding: How to read `planned`, as in `read_lines`.
         interval: The least probability that a count lies from `lower` to `upper`.
         seed: The fit's seed unless given.
     """
@@ -77,11 +83,18 @@ def forecast(
     seed = posterior.seed if seed is None else resolve_seed(seed)
     rng = np.random.default_rng(child_seed(seed, "forecast"))
     records = posterior.records
-    exposure = _exposure(records, years)
+    exposure = _exposure(records.lines, records.window, years)
     table, details = _existing_lines(posterior, exposure, interval, rng)
     notes = _notes(posterior, table, years)
     if planned is not None:
-        details["planned"], more = _planned_lines(posterior, planned, years, interval, rng)
+        lines = read_lines(
+            planned,
+            column_map=column_map,
+            dayfirst=dayfirst,
+            decimal_comma=decimal_comma,
+            encoding=encoding,
+        )
+        details["planned"], more = _planned_lines(posterior, lines, years, interval, rng)
         notes += more
     system, worst = details["system"].iloc[0], table.loc[table["mean"].idxmax()]
     span = "year" if years == 1 else f"{years:g} years"
@@ -95,23 +108,27 @@ def forecast(
         ),
         notes=tuple(notes),
         details=details,
-        settings={"years": years, "interval": interval, "seed": seed, "model": posterior.spec.name},
+        settings={
+            "years": years,
+            "interval": interval,
+            "seed": seed,
+            "model": posterior.spec.name,
+            "fit": posterior.fingerprint,
+        },
         converged=posterior.converged,
         source=records.fingerprint,
     )
 
 
-def _by_year(years_left: NDArray[np.float64], years: float) -> NDArray[np.float64]:
-    """Each line's time spread over the coming years, since each year has its own weather."""
-    return np.clip(np.minimum(years_left, years) - np.arange(np.ceil(years))[:, None], 0, 1)
-
-
-def _exposure(records: Records, years: float) -> NDArray[np.float64]:
-    left = np.full(len(records.lines), np.inf)
-    if records.window is not None:
-        days = (records.lines["retired"] - pd.Timestamp(records.window.last_day)).dt.days
-        left = (days / 365.25).fillna(np.inf).to_numpy()
-    return _by_year(left, years)
+def _exposure(lines: pd.DataFrame, window: Window | None, years: float) -> NDArray[np.float64]:
+    """Each line's time in service in each coming year, since each year has its own weather."""
+    first, last = np.zeros(len(lines)), np.full(len(lines), float(years))
+    if window is not None:
+        today = pd.Timestamp(window.last_day)
+        first = np.fmax(first, ((lines["in_service"] - today).dt.days - 1).to_numpy(float) / 365.25)
+        last = np.fmin(last, (lines["retired"] - today).dt.days.to_numpy(float) / 365.25)
+    starts = np.arange(np.ceil(years))[:, None]
+    return np.asarray(np.clip(np.minimum(last, starts + 1) - np.maximum(first, starts), 0, None))
 
 
 def _count_summary(counts: NDArray[Any], mean: Any, interval: float) -> pd.DataFrame:
@@ -150,14 +167,18 @@ def _existing_lines(
 
 
 def _planned_lines(
-    posterior: Posterior, planned: Source, years: float, interval: float, rng: np.random.Generator
+    posterior: Posterior,
+    lines: pd.DataFrame,
+    years: float,
+    interval: float,
+    rng: np.random.Generator,
 ) -> tuple[pd.DataFrame, list[str]]:
-    lines = read_lines(planned)
     p, inputs = planned_draws(posterior, lines, rng)
-    exposure = _by_year(np.full(len(lines), np.inf), years)
+    exposure = _exposure(lines, posterior.records.window, years)
     counts = np.hstack([counts for _, counts in future_counts(p, inputs, exposure, rng)])
     rates = summarise(p["rate"], interval, "rate_")
-    table = pd.concat([_count_summary(counts, rates["rate_mean"] * years, interval), rates], axis=1)
+    table = _count_summary(counts, rates["rate_mean"] * exposure.sum(axis=0), interval)
+    table = table.assign(years=exposure.sum(axis=0)).join(rates)
     table.insert(0, "line", lines.index)
     notes = [*lines.attrs.get("notes", ()), *inputs.notes]
     notes += [

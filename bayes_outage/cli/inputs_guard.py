@@ -1,28 +1,40 @@
-"""Keeping a command from writing over a file that it was given."""
+"""Checks of a command's output files, made before any work."""
 
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
 from fnmatch import fnmatch
 from pathlib import Path
 from typing import Any
 
+from bayes_outage.cli.options import fit_folder
+from bayes_outage.cli.records_options import expand
 from bayes_outage.errors import InputError
+from bayes_outage.results.folder import check_writable
 
 # Besides NAME.csv and NAME_DETAIL.csv.
-_ALSO_WRITES = {"fit": ["rates.csv"], "check": ["counts.csv"]}
+_ALSO_WRITES = {"fit": ["rates.csv", "posterior.nc", "report.html"], "check": ["counts.csv"]}
 
 
 def guard_inputs(command: str, values: Mapping[str, Any]) -> None:
-    """Refuse, before any work, an input that lies in the output folder under a result's name."""
-    folder = values.get("out") or values.get("folder")
+    """Refuse an input that has a result's name, and an earlier result that cannot be replaced."""
+    folder = values.get("out") or (values.get("folder") and fit_folder(values["folder"]))
+    if folder is not None and folder.suffix == ".nc":
+        raise InputError(f"--out takes a folder, not {folder}. The files are written into it.")
     if folder is None or not folder.is_dir():
         return
     patterns = [f"{command}.csv", f"{command}_*.csv", *_ALSO_WRITES.get(command, [])]
-    results = [path for path in folder.iterdir() if any(fnmatch(path.name, p) for p in patterns)]
-    for value in values.values():
-        for path in value if isinstance(value, list | tuple) else [value]:
-            given = isinstance(path, Path) and path.is_file()
-            if given and any(result.is_file() and result.samefile(path) for result in results):
-                raise InputError(
-                    f"The results could overwrite the input {path}. Rename it, or choose another "
-                    "--out."
-                )
+    files = [path for path in folder.iterdir() if path.is_file()]
+    results = [path for path in files if any(fnmatch(path.name, p) for p in patterns)]
+    for path in expand(list(_paths(values))):
+        if path.is_file() and any(result.samefile(path) for result in results):
+            raise InputError(
+                f"The results could overwrite the input {path}. Rename it, or choose another --out."
+            )
+    if results:
+        check_writable(folder, results)
+
+
+def _paths(values: Mapping[str, Any]) -> Iterator[Path]:
+    for name, value in values.items():
+        for item in value if isinstance(value, list | tuple) else [value]:
+            if isinstance(item, Path) or (item and name == "repair_hours"):
+                yield Path(item)

@@ -3,6 +3,10 @@
 from bayes_outage.errors import InputError
 
 
+def joined(values: list[str] | None) -> str | None:
+    return ",".join(values) if values else None
+
+
 def words(values: list[str] | None) -> list[str]:
     return [word.strip() for value in values or () for word in value.split(",") if word.strip()]
 

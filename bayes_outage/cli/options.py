@@ -21,7 +21,7 @@ def _writable(folder: Path | None) -> Path | None:
 
 def fit_folder(given: Path) -> Path:
     """DIR may also be the posterior.nc inside it."""
-    return given if given.is_dir() else given.parent
+    return given.parent if given.is_file() else given
 
 
 def _level(interval: float) -> float:

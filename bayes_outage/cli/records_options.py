@@ -6,6 +6,7 @@ from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
+from bayes_outage.cli.lists import joined
 from bayes_outage.errors import InputError
 from bayes_outage.records.screening import Screening
 
@@ -17,12 +18,28 @@ def _option(flag: str, metavar: str | None, help: str) -> Any:
     return typer.Option(flag, metavar=metavar, help=help, show_default=False)
 
 
+ColumnMapFile = Annotated[
+    Path | None, _option("--column-map", "FILE", "A TOML file of your headers and codes.")
+]
+DayFirst = Annotated[
+    bool | None, _option("--dayfirst/--monthfirst", None, "How to read 01/02/2020, if in doubt.")
+]
+DecimalComma = Annotated[
+    bool | None, _option("--decimal-comma/--decimal-point", None, "How to read 1,234, if in doubt.")
+]
+Encoding = Annotated[
+    str | None, _option("--encoding", "NAME", "Of text that is not Unicode or Windows-1252.")
+]
+
+
 @dataclass(frozen=True)
 class RecordsOptions:
     log: Annotated[
         list[Path], typer.Argument(metavar="LOG...", help="Outage logs, or tables of counts.")
     ]
-    lines: Annotated[Path | None, _option("--lines", "FILE", "The inventory of lines.")] = None
+    lines: Annotated[list[Path] | None, _option("--lines", "FILE", "The inventory of lines.")] = (
+        None
+    )
     first_day: Annotated[
         str | None, _option("--from", "DATE", "First day observed, like 2016-01-01. Else inferred.")
     ] = None
@@ -30,7 +47,7 @@ class RecordsOptions:
         str | None, _option("--to", "DATE", "Last day observed, included. Else inferred.")
     ] = None
     missing_years: Annotated[
-        str | None,
+        list[str] | None,
         _option("--missing-years", "YEARS", "Years not covered: 2017,2018 or none. Else inferred."),
     ] = None
     timezone: Annotated[
@@ -55,9 +72,7 @@ class RecordsOptions:
     outside_service: Annotated[
         str, typer.Option(metavar="refuse|drop", help="For outages outside a line's service dates.")
     ] = "refuse"
-    column_map: Annotated[
-        Path | None, _option("--column-map", "FILE", "A TOML file of your headers and codes.")
-    ] = None
+    column_map: ColumnMapFile = None
     columns: Annotated[
         list[str] | None,
         _option("--column", "NAME=HEADER", "One header, like line=Circuit. Repeatable."),
@@ -65,17 +80,9 @@ class RecordsOptions:
     codes: Annotated[
         list[str] | None, _option("--code", "KIND=CODE", "One code, like forced=F. Repeatable.")
     ] = None
-    dayfirst: Annotated[
-        bool | None,
-        _option("--dayfirst/--monthfirst", None, "How to read 01/02/2020, if in doubt."),
-    ] = None
-    decimal_comma: Annotated[
-        bool | None,
-        _option("--decimal-comma/--decimal-point", None, "How to read 1,234, if in doubt."),
-    ] = None
-    encoding: Annotated[
-        str | None, _option("--encoding", "NAME", "Of text that is not Unicode or Windows-1252.")
-    ] = None
+    dayfirst: DayFirst = None
+    decimal_comma: DecimalComma = None
+    encoding: Encoding = None
     district_separator: Annotated[
         str | None,
         _option("--district-separator", "TEXT", "Between districts: a sign, space or none."),
@@ -84,12 +91,14 @@ class RecordsOptions:
     def read(self) -> "Records":
         from bayes_outage.records.read import read_records
 
+        if self.lines and len(self.lines) > 1:
+            raise InputError("--lines takes one table. Join yours into one file.")
         return read_records(
             expand(self.log),
-            lines=self.lines,
+            lines=self.lines[0] if self.lines else None,
             first_day=self.first_day,
             last_day=self.last_day,
-            missing_years=_years(self.missing_years),
+            missing_years=_years(joined(self.missing_years)),
             timezone=self.timezone,
             screening=Screening(
                 forced_only=self.forced_only,

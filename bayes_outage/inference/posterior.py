@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import hashlib
 from collections.abc import Sequence
 from dataclasses import dataclass
 from pathlib import Path
@@ -63,13 +64,20 @@ class Posterior:
 
     @property
     def sentence(self) -> str:
-        total = summarise(self.rate_draws().sum(axis=1), self.interval).iloc[0]
-        n_lines = len(self.records.lines)
+        serving = self.records.serving.to_numpy(float)
+        total = summarise(self.rate_draws() @ serving, self.interval).iloc[0]
+        n_lines = int(serving.sum())
+        where = "" if serving.all() else f" on the {n_lines:,} lines still in service"
         return (
             f"The {self.spec.name} model expects {total['mean']:,.1f} outages a year in the long "
-            f"run ({self.interval * 100:g}% interval {total['lower']:,.1f} to "
+            f"run{where} ({self.interval * 100:g}% interval {total['lower']:,.1f} to "
             f"{total['upper']:,.1f}), or {total['mean'] / n_lines:.2f} for the average line."
         )
+
+    @property
+    def fingerprint(self) -> str:
+        """Tells this fit from any other, also of the same records."""
+        return hashlib.sha256(self.rate_draws()[-1].astype("<f8").tobytes()).hexdigest()[:16]
 
     def rate_draws(self, lines: Sequence[str] | None = None) -> NDArray[np.float64]:
         """Rates by (draw, line), the chains joined. Each row is one joint draw."""

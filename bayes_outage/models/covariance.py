@@ -32,7 +32,8 @@ def kernels(lines: pd.DataFrame, spec: ModelSpec, terms: tuple[str, ...]) -> dic
     if len(lines) > MOST_LINES:
         raise InputError(
             f"The zhou model holds lines-by-lines matrices, so it takes at most {MOST_LINES:,} "
-            f"lines, and these records have {len(lines):,}. Use the default model, panel."
+            f"lines, and these records have {len(lines):,}. Use the default: the model panel, "
+            "or the method joint."
         )
     settings, found = spec.settings, {}
     if "district" in terms:

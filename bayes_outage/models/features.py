@@ -35,6 +35,9 @@ def design(
     scales and categories are those of that table, as they must be for a planned line.
     """
     like = lines if like is None else like
+    for name in covariates:
+        if name in like and _holds_dates(like[name]):
+            lines, like = (_with_dates(table, name) for table in (lines, like))
     notes: list[str] = []
 
     def standardised(name: str, log: bool) -> pd.Series | None:
@@ -60,10 +63,26 @@ def design(
     return Design(length, voltage, pd.DataFrame(columns, index=lines.index), tuple(notes))
 
 
+def _holds_dates(column: pd.Series) -> bool:
+    filled = column.dropna().astype(str).loc[lambda cells: cells != ""]
+    return len(filled) > 0 and bool(filled.str.match(r"\d{4}-\d\d-\d\d($|[ T])").all())
+
+
+def _with_dates(lines: pd.DataFrame, name: str) -> pd.DataFrame:
+    if name not in lines or lines[name].dtype.kind == "M":
+        return lines
+    text = lines[name].astype("str").fillna("")
+    dates = pd.to_datetime(text.str[:10], format="%Y-%m-%d", errors="coerce")
+    if (wrong := dates.isna() & (text != "")).any():
+        line = wrong.idxmax()
+        raise InputError(f"Line {line!r} has {name} {text[line]!r}. Give a date like 1990-06-30.")
+    return lines.assign(**{name: dates})
+
+
 def _numbers(lines: pd.DataFrame, name: str, log: bool) -> pd.Series:
     values = lines[name] if name in lines else pd.Series(np.nan, lines.index)
     if values.dtype.kind == "M":
-        return values.dt.year + values.dt.dayofyear / 366
+        return values.dt.year + values.dt.day_of_year / 366
     numbers = pd.to_numeric(values, errors="coerce").astype(float)
     if (wrong := numbers.isna() & values.notna() & (values != "")).any():
         line = wrong.idxmax()

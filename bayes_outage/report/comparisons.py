@@ -8,7 +8,6 @@ from numpy.typing import NDArray
 
 from bayes_outage.inference.posterior import Posterior
 from bayes_outage.network.districts import district_matrix
-from bayes_outage.records.dataset import Records
 from bayes_outage.results.summaries import summarise
 
 HIGH_FACTOR = 2
@@ -42,7 +41,7 @@ def compare(posterior: Posterior, interval: float) -> Comparisons:
     records, draws = posterior.records, posterior.rate_draws()
     summary = posterior.summary(interval).set_index("line")
     known = ["name", "from_bus", "to_bus", "voltage_kv", "length_miles", "districts"]
-    lines = records.lines[known].join(summary).assign(active=_active(records))
+    lines = records.lines[known].join(summary).assign(active=records.serving)
     active = lines["active"].to_numpy()
     totals = draws @ active.astype(draws.dtype)
     averages = totals / active.sum()
@@ -89,15 +88,6 @@ def _log_linear_fit(design: NDArray[np.float64], rates: NDArray[np.float64]) -> 
         working = np.log(fitted) + rates / fitted - 1
         fitted = np.exp(design @ np.linalg.lstsq(design * root[:, None], working * root)[0])
     return fitted
-
-
-def _active(records: Records) -> pd.Series:
-    """Lines in service at the end of the records; all of them if none is."""
-    if records.window is None:
-        last = records.counts.loc[records.counts["period"] == records.periods[-1], "line"]
-        return pd.Series(records.lines.index.isin(last), records.lines.index)
-    active = ~(records.lines["retired"] < pd.Timestamp(records.window.last_day))
-    return active if active.any() else ~active
 
 
 def _districts(

@@ -133,9 +133,8 @@ def _cautions(
         )
     elif not posterior and result.source and others:
         cautions.append(f"It came from other inputs than these analyses: {', '.join(others)}.")
-    model = result.settings.get("model")
-    if posterior and result.name == "forecast" and model != posterior.spec.name:
-        cautions.append(f"It came from an earlier fit, of the {model} model. Run it again.")
+    elif posterior and result.settings.get("fit") not in (None, posterior.fingerprint):
+        cautions.append("It came from an earlier fit than the rates. Run it again.")
     if result.changed:
         cautions.append(
             f"Changed or removed since it was run: {', '.join(result.changed)}. "
@@ -160,7 +159,11 @@ def _environment() -> Environment:
     environment.policies["json.dumps_kwargs"] = {"separators": (",", ":"), "allow_nan": False}
     environment.globals.update(provenance=provenance, words=words)
     environment.filters.update(
-        number=words.number, counted=counted, base64=_base64, whole="{:,.0f}".format
+        number=words.number,
+        without_folders=words.without_folders,
+        counted=counted,
+        base64=_base64,
+        whole="{:,.0f}".format,
     )
     return environment
 

@@ -1,6 +1,7 @@
 """Numbers as a planner should read them: few digits, and never more certain than they are."""
 
 import math
+import re
 from numbers import Real
 
 # The least probability that earns each word.
@@ -55,3 +56,10 @@ def cell(value: object, heading: str = "") -> str:
     if amount.is_integer():
         return f"{amount:.0f}" if heading == "year" else f"{amount:,.0f}"
     return number(amount, 3)
+
+
+def without_folders(note: str) -> str:
+    """Only the last part of any full path, since the report may be mailed."""
+    root = r"(?<![^\s(])(?:[A-Za-z]:[\\/]|\\\\|/)"
+    folder = r"(?!\s)[^\\/:,;]+(?<!\s)[\\/]"
+    return re.sub(f"{root}(?:{folder})+", "", note)

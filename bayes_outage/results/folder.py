@@ -8,9 +8,9 @@ import hashlib
 import json
 import os
 import shutil
-import tempfile
 import time
-from collections.abc import Iterator
+import uuid
+from collections.abc import Iterable, Iterator
 from contextlib import contextmanager, suppress
 from pathlib import Path
 
@@ -20,13 +20,14 @@ _STAGING, _COMMITTED = ".writing-", ".written-"
 _ABANDONED_AFTER_SECONDS = 24 * 3600
 
 
-def check_writable(folder: str | Path) -> None:
-    """Find out now, before any long work, whether `folder` can be written. Creates nothing."""
+def check_writable(folder: str | Path, files: Iterable[Path] = ()) -> None:
+    """Find out before any long work whether `folder`, and `files` that it has, can be written."""
     folder = Path(folder)
     try:
         existing = next(p for p in (folder, *folder.absolute().parents) if os.path.lexists(p))
-        with tempfile.TemporaryFile(dir=existing):
-            pass
+        _new_staging(existing).rmdir()
+        for path in files:
+            path.open("r+b").close()
     except OSError as error:
         raise _unwritable(folder, error) from error
 
@@ -42,7 +43,7 @@ def publishing(folder: str | Path) -> Iterator[Path]:
     try:
         folder.mkdir(parents=True, exist_ok=True)
         settle(folder)
-        staging = Path(tempfile.mkdtemp(prefix=_STAGING, dir=folder))
+        staging = _new_staging(folder)
         yield staging
         for path in staging.iterdir():
             if (target := folder / path.name).is_dir():
@@ -92,6 +93,13 @@ def untouched_files(manifest: Path) -> set[Path]:
         return {path for path in beside if path.is_file() and sha256(path) == listed[path.name]}
     except (OSError, ValueError, KeyError, TypeError):
         return set()
+
+
+def _new_staging(folder: Path) -> Path:
+    """Not by `tempfile`: on Windows it hides files from colleagues, and retries a refusal."""
+    staging = folder / f"{_STAGING}{uuid.uuid4().hex[:12]}"
+    staging.mkdir()
+    return staging
 
 
 def _unwritable(folder: Path, error: OSError) -> InputError:

@@ -23,7 +23,7 @@ def test_differences_are_paired_by_line():
         pd.DataFrame({"method": m, "line": range(50), "log_score": s, "mse": 0, "coverage": 1})
         for m, s in zip("xy", a, strict=True)
     )
-    row = compare(scores, "x").set_index("method").loc["y"]
+    row = compare(scores.assign(years=1), "x").set_index("method").loc["y"]
     t = row["log_score_difference"] / row["log_score_difference_se"]
     assert t == pytest.approx(stats.ttest_rel(a[1], a[0]).statistic)
 
@@ -90,3 +90,9 @@ def test_the_default_predicts_bpa_best(data, cli, tmp_path):
         "zhou": -1.396,
     }
     assert table["log_score"][list(known)].to_dict() == pytest.approx(known, abs=0.005)
+
+
+def test_a_week_of_service_does_not_swamp_the_squared_error():
+    scores = pd.DataFrame({"line": ["a", "b"], "mse": [0.5, 2500], "years": [2, 0.02]})
+    table = compare(scores.assign(method="m", log_score=-1, coverage=1), "m")
+    assert table["mse"].item() == pytest.approx((0.5 * 2 + 2500 * 0.02) / 2.02)

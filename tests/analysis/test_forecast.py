@@ -109,3 +109,18 @@ def test_command(posterior, cli, tmp_path):
     for years in (0, 2030):
         run = cli("forecast", tmp_path, "--years", years)
         assert (run.status, "years must be" in run.err) == (2, True)
+
+
+def test_a_planned_line_counts_from_its_first_day(posterior):
+    first_day = f"{posterior.records.window.last_day.year + 5}-07-02"
+    planned = pd.DataFrame({"line": ["new"], "in_service": [first_day]})
+    row = bo.forecast(posterior, 5, planned=planned).details["planned"].iloc[0]
+    assert row["mean"] == pytest.approx(row["rate_mean"] / 2, rel=0.01)
+
+
+def test_the_fits_headline_leaves_retired_lines_out(posterior):
+    lines = posterior.records.lines.copy()
+    lines.loc[lines.index[:20], "retired"] = pd.Timestamp("2000-01-01")
+    fewer = replace(posterior, records=replace(posterior.records, lines=lines))
+    assert f"expects {bo.forecast(fewer).table['mean'].sum():.1f} outages" in fewer.sentence
+    assert "60 lines still in service" in fewer.sentence

@@ -203,3 +203,10 @@ def test_interleaved_bpa_years_flag_nothing(bpa):
     result = bo.increase(records, 2019, methods="joint", seed=1)
     assert result.converged
     assert not result.table[["flagged", "decrease_flagged"]].any(axis=None)
+
+
+def test_too_many_lines_for_the_papers_method_keep_the_others():
+    counts = pd.DataFrame({"line": range(3001), "2016": 1, "2017": 2, "2018": 1, "2019": 3})
+    result = bo.increase(bo.read_records(counts), "2018-01-01", methods=["independent", "basic"])
+    assert set(result.table["method"]) == {"basic"}
+    assert "takes at most 3,000 lines" in " ".join(result.notes)

@@ -164,7 +164,7 @@ def test_bad_input_says_what_to_do(table, change, options, message):
 def test_command_writes_the_table_and_predictions(cli, table, tmp_path):
     table.to_csv(tmp_path / "counts.csv", index=False)
     options = ["--methods", "two_stage", "--group", "vintage", "--cuts", "1974"]
-    options += ["--covariates", "support", "--new-line-feature", "support=wood"]
+    options += ["--covariates", "support", "--new-line-features", "support=wood"]
     run = cli(
         "length", tmp_path / "counts.csv", "--out", tmp_path, *options, "--new-line-miles", "9,30"
     )

@@ -246,3 +246,14 @@ def test_bad_choices(options, message):
 def test_bad_features(columns, message):
     with pytest.raises(bo.InputError, match=message):
         bo.multiple(read(**columns), table_a=True, group="A,B")
+
+
+def test_a_retired_neighbour_takes_no_line_out():
+    def frequency(records, *rows):
+        options = {"relations": related(("A", "B", "common_tower"), *rows), "table_a": True}
+        return bo.multiple(records, **options).table["frequency_mean"].item()
+
+    old = [("O", "A", "interfacing_direct"), ("O", "B", "interfacing_direct")]
+    old.append(("O", "A", "common_tower"))
+    retired = read("ABO", retired=[None, None, "2020-02-01"])
+    assert frequency(retired, *old) == pytest.approx(frequency(read()))

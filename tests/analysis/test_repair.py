@@ -185,3 +185,15 @@ def test_bpa_total_downtime_is_reproduced(bpa):
     assert overall["model_total_hours"] == pytest.approx(overall["logged_total_hours"], rel=0.1)
     assert "51% of the downtime" in " ".join(result.notes)
     assert list(result.details["year"]["outages"]) == [239, 266, 188, 223, 232]
+
+
+def test_a_short_fit_takes_a_repair_result(posterior, result):
+    short = replace(posterior, draws=posterior.draws.isel(draw=slice(200)))
+    group = list(posterior.records.lines.index[:2])
+    found = bo.availability(short, group, repair_hours=result, simulate_years=0)
+    assert found.unavailability_minutes > 0
+
+
+def test_repairs_of_the_test_period_cannot_predict_it(repaired, result):
+    with pytest.raises(bo.InputError, match="earlier records alone"):
+        bo.multiple(repaired, split="2023-01-01", repair_hours=result)

@@ -114,3 +114,9 @@ def test_bpa_durations(bpa):
     # From 1,663 to 1,670, by which of two outages with the same line and start is kept.
     assert 1663 <= round(60 * logged.mean_hours()) <= 1670
     assert round(logged.table["hours"].max() / 24) == 331
+
+
+def test_a_row_that_was_never_closed_has_no_duration():
+    logged = durations(log_of(("A", "2020-01-05", "still out"), ("A", "2020-02-05", "60")))
+    assert logged.mean_hours() == 1
+    assert "A on 2020-01-05" in " ".join(logged.notes())

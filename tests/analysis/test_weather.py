@@ -156,7 +156,7 @@ def test_command_finds_nothing_in_rain_and_writes_every_table(cli, made, tmp_pat
     lines.to_csv(tmp_path / "lines.csv")
     weather.to_csv(tmp_path / "weather.csv", index=False)
     files = [tmp_path / "log.csv", "--lines", tmp_path / "lines.csv", "--out", tmp_path / "out"]
-    options = ["--variables", "rain", "--step", "rain=2", "--no-holdout", "--seed", 1]
+    options = ["--variables", "rain", "--steps", "rain=2", "--no-holdout", "--seed", 1]
     run = cli("weather", *files, "--weather", tmp_path / "weather.csv", *options)
     assert run.status == 0
     assert run.out.startswith("No level of any weather variable clearly raises")

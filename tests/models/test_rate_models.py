@@ -108,3 +108,9 @@ def test_models_are_plain_pymc_and_can_simulate(records, model, integrated):
     counts = pm.draw(pm.do(built, tame)["outages"], random_seed=1, mode="FAST_COMPILE")
     assert counts.shape == built.rvs_to_values[built["outages"]].eval(mode="FAST_COMPILE").shape
     assert counts.min() >= 0
+
+
+def test_a_covariate_of_dates_is_one_trend():
+    lines = pd.DataFrame({"rebuilt": ["1960-06-01", "1980-06-01", "2000-06-01", ""]})
+    found = design(lines, ["rebuilt"]).covariates
+    assert found.to_numpy().ravel() == pytest.approx([-(1.5**0.5), 0, 1.5**0.5, 0])

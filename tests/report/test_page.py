@@ -178,3 +178,18 @@ def test_a_detail_of_an_earlier_run_goes_unless_it_was_edited(answer, tmp_path):
     (tmp_path / "answer_edited.csv").write_text("mine")
     answer().save(tmp_path)
     assert [path.name for path in tmp_path.glob("answer_*")] == ["answer_edited.csv"]
+
+
+def test_a_result_of_an_earlier_fit_of_the_same_records_is_marked(
+    conjugate, records, tmp_path, no_figures
+):
+    posterior = conjugate(records)
+    bo.availability(posterior, repair_hours=5).save(tmp_path)
+    assert "an earlier fit" not in render_report(posterior, tmp_path)
+    assert "an earlier fit" in render_report(conjugate(records, draws=400), tmp_path)
+
+
+def test_notes_lose_their_folders(conjugate, records, tmp_path, no_figures):
+    note = r"/home/Ann Lee/a.csv and C:\Users\Ann Lee\b.csv, row 2: count / time, 01/02/2020."
+    page = render_report(conjugate(replace(records, notes=(note,))), tmp_path)
+    assert "<li>a.csv and b.csv, row 2: count / time, 01/02/2020.</li>" in page

@@ -97,7 +97,9 @@ def availability(
         None if fit is None else fit.records,
         chosen.lines,
         # A repair fit is uncertain even where the rates are exact.
-        max(len(chosen.draws), MOST_DRAWS_KEPT if hasattr(repair_hours, "fit") else 1),
+        MOST_DRAWS_KEPT
+        if len(chosen.draws) == 1 and hasattr(repair_hours, "fit")
+        else len(chosen.draws),
         seed=child_seed(seed, "repair"),
         folder=folder,
     )
@@ -110,10 +112,11 @@ def availability(
     result = _with_sensitivity(result, chosen, times, lambda cap: times_for(cap_hours=cap).hours)
     if chosen.group is not None:
         result = _with_years(result, chosen, times, simulate_years, repair_shape, repair_cv, seed)
+    settings = {"interval": interval, "seed": seed, **({"fit": fit.fingerprint} if fit else {})}
     return replace(
         result,
         notes=(*times.notes, *result.notes, *inputs.convergence_notes(fit)),
-        settings={**result.settings, **times.settings, "interval": interval, "seed": seed},
+        settings={**result.settings, **times.settings, **settings},
         converged=times.converged and (fit is None or fit.diagnostics.converged),
         source="" if fit is None else fit.records.fingerprint,
     )

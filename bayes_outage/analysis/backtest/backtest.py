@@ -162,6 +162,12 @@ def _splits(
             )
             for i in range(1, len(periods))[-MOST_DEFAULT_SPLITS:]
         }
+        # A few weeks at either end of the records say little about a method.
+        splits = {
+            name: parts
+            for name, parts in splits.items()
+            if all(part.totals()["years"].max() >= 0.5 for part in parts)
+        } or splits
     elif window is None:
         raise InputError(
             "A backtest needs outages over time. Give a log, or counts with a column for each "

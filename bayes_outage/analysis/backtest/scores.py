@@ -70,7 +70,7 @@ def _scores(
     error = rate - (actual["outages"] / actual["years"]).to_numpy()
     return pd.DataFrame(
         {"line": actual.index, "log_score": log_score, "mse": error**2, "coverage": covered}
-    )
+    ).assign(years=actual["years"].to_numpy())
 
 
 def compare(scores: pd.DataFrame, reference: str) -> pd.DataFrame:
@@ -82,6 +82,9 @@ def compare(scores: pd.DataFrame, reference: str) -> pd.DataFrame:
     log_scores = by_line["log_score"].unstack("method")
     difference = log_scores.sub(log_scores[reference], axis=0)
     table = by_line.groupby("method").mean()
+    # One outage in a week of service is a huge observed rate, so errors count by their time.
+    weighted = scores.assign(mse=scores["mse"] * scores["years"]).groupby("method")
+    table["mse"] = weighted["mse"].sum() / weighted["years"].sum()
     table["log_score_difference"] = difference.mean()
     table["log_score_difference_se"] = difference.sem()
     table["lines"] = log_scores.count()

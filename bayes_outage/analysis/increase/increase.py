@@ -20,6 +20,7 @@ from bayes_outage.errors import InputError, check_probability, unknown_name
 from bayes_outage.inference.diagnostics import Diagnostics
 from bayes_outage.inference.executors import Scheduler, run_all
 from bayes_outage.inference.settings import Sampling, child_seed, resolve_seed
+from bayes_outage.models.covariance import MOST_LINES
 from bayes_outage.plots.increase import plot_changes
 from bayes_outage.records.dataset import Records
 from bayes_outage.results.result import Result
@@ -95,7 +96,12 @@ def increase(
         raise InputError(f"threshold must be from 0.5 to below 1, such as 0.95; got {threshold}.")
     check_probability("interval", interval)
     seed = resolve_seed(seed)
-    periods = split_records(records, split)
+    periods, notes = split_records(records, split), list(records.notes)
+    if "independent" in chosen and len(records.lines) > MOST_LINES:
+        too_many = f"The independent method takes at most {MOST_LINES:,} lines"
+        if not (chosen := [method for method in chosen if method != "independent"]):
+            raise InputError(f"{too_many}. Use the joint method.")
+        notes.append(f"{too_many}, so it is left out.")
 
     changes: dict[str, compute.Changes] = {}
     checks: dict[str, Diagnostics] = {}
@@ -125,7 +131,7 @@ def increase(
     return IncreaseResult(
         table=table,
         sentence=text.sentence(table, periods, false_discovery_rate, threshold),
-        notes=(*records.notes, *text.notes(table, periods, details.get("districts"), checks)),
+        notes=(*notes, *text.notes(table, periods, details.get("districts"), checks)),
         details={key: rows.reset_index(drop=True) for key, rows in details.items()},
         settings={
             "split": str(periods.split),

@@ -101,6 +101,11 @@ def notes(
         )
 
 
+def _places(districts: pd.DataFrame, ascending: bool) -> str:
+    named = districts.sort_values("shared_change_mean", ascending=ascending)[:MOST_NAMED]
+    return ", ".join(f"{r.district} ×{r.shared_change_mean:.1f}" for r in named.itertuples())
+
+
 def _joint_notes(rows: pd.DataFrame, periods: Periods, districts: pd.DataFrame) -> Iterator[str]:
     if not rows["flagged"].any():
         top = rows.iloc[0]
@@ -110,12 +115,18 @@ def _joint_notes(rows: pd.DataFrame, periods: Periods, districts: pd.DataFrame) 
         )
     rose = districts[districts["shared_change_lower"] > 1]
     if len(rose):
-        named = rose.sort_values("shared_change_mean", ascending=False)[:MOST_NAMED]
-        places = ", ".join(f"{r.district} ×{r.shared_change_mean:.1f}" for r in named.itertuples())
         yield (
-            f"Outages rose on many lines together: {places}. The joint method takes that for bad "
-            "years, and flags only lines that rose further. If it lasts, look for a shared cause, "
-            "such as weather or a change in reporting. See the districts table."
+            f"Outages rose on many lines together: {_places(rose, ascending=False)}. The joint "
+            "method takes that for bad years, and flags only lines that rose further. If it lasts, "
+            "look for a shared cause, such as weather or a change in reporting. See the districts "
+            "table."
+        )
+    fell = districts[districts["shared_change_upper"] < 1]
+    if len(fell):
+        yield (
+            f"Outages fell on many lines together: {_places(fell, ascending=True)}. The joint "
+            "method cannot tell that from good years, and flags only lines that fell further. For "
+            "work on a whole district, see the districts table."
         )
     if len(periods.pieces) == 2:
         yield (

@@ -102,6 +102,11 @@ def transition_rates(
         assert repair is not None
         adverse = adverse_weather(records, choices.storms) if approach == HYBRID_WEATHER else None
         notes += adverse.notes if adverse else ()
+        if repair.durations is None and approach != SIMPLE:
+            notes.append(
+                "The repair times that you gave apply to each line's own outages. Common-mode and "
+                "dependent outages last as long as they did in the log, which may be longer."
+            )
         evidence = Evidence(
             records=records,
             features=features,
@@ -122,6 +127,7 @@ def transition_rates(
         rates,
         notes=(*notes, *rates.notes, *_approach_notes(choices)),
         converged=rates.converged and (repair is None or repair.converged),
+        retired=frozenset(records.lines.index[~records.serving]),
     )
 
 

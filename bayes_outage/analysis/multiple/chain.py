@@ -112,6 +112,7 @@ class Rates(ABC):
     Attributes:
         relations: Those that the approach recognises; none for the simple one.
         parameters: Draws to show the user, by name and unit.
+        retired: Lines that have left service, and so take no neighbour out any more.
     """
 
     relations: Relations
@@ -120,6 +121,7 @@ class Rates(ABC):
     weather: WeatherStates | None = None
     notes: tuple[str, ...] = ()
     converged: bool = True
+    retired: frozenset[str] = frozenset()
 
     @abstractmethod
     def primary(self, line: str) -> Stream:
@@ -195,7 +197,7 @@ class Rates(ABC):
         """The dependent outages of `lines` whose primary is not among them."""
         brought: dict[Lines, list[Stream]] = {}
         outside = {other for line in lines for other in self.relations.related_to(line)}
-        for primary in sorted(outside.difference(lines)):
+        for primary in sorted(outside.difference(lines, self.retired)):
             outages = self.primary(primary)
             cause = Stream(outages.rate, outages.adverse_share, self.dependent_hours)
             if opened := self._opened(primary, lines):

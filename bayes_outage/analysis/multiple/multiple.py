@@ -111,6 +111,11 @@ def multiple(
     seed, timing = resolve_seed(seed), Timing(common_mode_minutes, dependent_minutes)
     day = None if split is None else as_date(split, "--split")
     known = records if day is None else earlier_records(records, day)
+    if day and isinstance(repair_hours, Result) and repair_hours.source != known.fingerprint:
+        raise InputError(
+            "With a split, repair times must come from the earlier records alone. Leave them out, "
+            "or run `repair` on those records."
+        )
     lines = None if group is None else _group(group, known)
     related = read_relations(relations, records.lines).among(known.lines.index)
     pairs, left_out = _pairs(lines, related, known)
@@ -201,9 +206,7 @@ def _pairs(
     """The pairs to rank, and a note on any that are left out."""
     if lines:
         return list(itertools.combinations(lines, 2)), []
-    last_day = pd.Timestamp(records.window.last_day) if records.window else pd.NaT
-    serving = records.lines.index[~(records.lines["retired"] < last_day)]
-    pairs = list(related.among(serving).pairs)
+    pairs = list(related.among(records.lines.index[records.serving]).pairs)
     if not pairs:
         raise InputError(
             "No two lines in service are known to be related. Give --lines a table with from_bus "

@@ -65,7 +65,8 @@ class SynthesisedRates(Rates):
         return {pair: self.common[pair] for pair in pairs if pair in self.common}
 
     def unshared(self, line: str, lines: Lines, shared: dict[Lines, Stream]) -> Stream:
-        pairs = (ordered(line, n) for n in self.relations.related_to(line) if n not in lines)
+        others = (n for n in self.relations.related_to(line) if n not in self.retired)
+        pairs = (ordered(line, n) for n in others if n not in lines)
         return merged([self.own[line], *(self.common[p] for p in pairs if p in self.common)])
 
     def passive(self, primary: str, line: str) -> Floats:

@@ -13,6 +13,7 @@ from numpy.typing import NDArray
 
 from bayes_outage.records.dataset import KEPT, Records
 from bayes_outage.records.window import DAY
+from bayes_outage.records.wording import some
 
 HOUR = pd.Timedelta(hours=1)
 # Logs round to minutes, so an outage logged as 0 lasted less than half of one.
@@ -31,10 +32,12 @@ class Durations:
         table: ``line``, ``start``, ``cause``, ``hours`` and ``still_out``. For an outage that is
             still out, ``hours`` runs to the end of observation and is a lower limit.
         unknown: How many outages have no duration and are left out.
+        never_closed: Those among them that say "still out", although the line tripped again.
     """
 
     table: pd.DataFrame
     unknown: int = 0
+    never_closed: tuple[str, ...] = ()
 
     def __len__(self) -> int:
         return len(self.table)
@@ -112,6 +115,11 @@ class Durations:
             notes.append(
                 f"Outages with no duration ({self.unknown:,}) play no part in repair times."
             )
+        if self.never_closed:
+            notes.append(
+                f"That includes {some(self.never_closed)}, logged as still out although the line "
+                "tripped again later. Give the true end if you know it."
+            )
         return notes
 
 
@@ -119,14 +127,19 @@ def durations(records: Records) -> Durations:
     """The durations of the outages that screening kept."""
     outages = records.outages
     hours = elapsed_hours(records, outages)
+    stale = outages[outages["still_out"].astype(bool) & hours.isna()]
     table = outages[["line", "start", "cause"]].assign(
         hours=hours.clip(lower=SHORTEST_HOURS), still_out=outages["still_out"].astype(bool)
     )
-    return Durations(table[hours.notna()].reset_index(drop=True), int(hours.isna().sum()))
+    named = tuple(f"{row.line} on {row.start:%Y-%m-%d}" for row in stale.itertuples())
+    return Durations(table[hours.notna()].reset_index(drop=True), int(hours.isna().sum()), named)
 
 
 def elapsed_hours(records: Records, outages: pd.DataFrame) -> pd.Series:
-    """Each outage's duration; for one still out, the time until observation of its line ends."""
+    """Each outage's duration; for one still out, the time until observation of its line ends.
+
+    A row that says "still out" although its line tripped again was never closed, and is unknown.
+    """
     hours = outages["duration_minutes"].astype(float) / 60
     still_out = outages[outages["still_out"].astype(bool)]
     if still_out.empty or records.window is None:
@@ -138,6 +151,8 @@ def elapsed_hours(records: Records, outages: pd.DataFrame) -> pd.Series:
     end = still_out["start"].dt.year.map(ends)
     retired = records.lines["retired"].reindex(still_out["line"]).set_axis(still_out.index) + DAY
     hours[still_out.index] = (end.mask(retired < end, retired) - still_out["start"]) / HOUR
+    last_trip = records.outages.groupby("line")["start"].max().reindex(still_out["line"])
+    hours[still_out.index[still_out["start"].to_numpy() < last_trip.to_numpy()]] = np.nan
     return hours
 
 

@@ -6,7 +6,7 @@ from typing import Annotated
 import typer
 
 import bayes_outage as bo
-from bayes_outage.cli.lists import number
+from bayes_outage.cli.lists import joined, number
 from bayes_outage.cli.options import Interval, OptionalOut, Seed, fit_folder
 from bayes_outage.cli.output import NOT_CONVERGED, finish
 from bayes_outage.cli.repair_options import CapHours, RepairHours
@@ -29,14 +29,14 @@ def availability(
         typer.Option(metavar="K", help="How many of the group must be in service. 1 by default."),
     ] = None,
     rates: Annotated[
-        str | None, typer.Option(metavar="R,R,R", help="Outages a year, in place of DIR.")
+        list[str] | None, typer.Option(metavar="R,R,R", help="Outages a year, in place of DIR.")
     ] = None,
     rate_sds: Annotated[
-        str | None,
+        list[str] | None,
         typer.Option(metavar="S,S,S", help="Makes --rates the means of Gammas with these SDs."),
     ] = None,
     repair_rate: Annotated[
-        str | None,
+        list[str] | None,
         typer.Option(metavar="R[,R,R]", help="Repairs a year, in place of --repair-hours."),
     ] = None,
     repair_hours: RepairHours = None,
@@ -66,10 +66,10 @@ def availability(
         folder,
         group or None,
         need,
-        rates=_numbers(rates, "--rates"),
-        rate_sds=_numbers(rate_sds, "--rate-sds"),
+        rates=_numbers(joined(rates), "--rates"),
+        rate_sds=_numbers(joined(rate_sds), "--rate-sds"),
         repair_hours=_numbers(repair_hours, "--repair-hours") if listed else repair_hours,
-        repair_rate=_numbers(repair_rate, "--repair-rate"),
+        repair_rate=_numbers(joined(repair_rate), "--repair-rate"),
         cap_hours=cap_hours,
         simulate_years=simulate_years,
         repair_shape=repair_shape,

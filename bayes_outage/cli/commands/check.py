@@ -36,11 +36,16 @@ def _write(records: "Records", out: Path) -> None:
 
     first = ["file", "row", "status"]
     rows = records.log[[*first, *records.log.columns.drop(first)]].sort_values(["file", "row"])
+    lines = records.lines.reset_index()
+    # A closing semicolon keeps "North Coast" one district when it is read back.
+    lines["districts"] = [
+        f"{d[0]};" if len(d) == 1 and " " in d[0] else d for d in lines["districts"]
+    ]
     tables = {
         "counts.csv": records.totals(),
         "check_rules.csv": records.tally(),
         "check_rows.csv": rows,
-        "check_lines.csv": records.lines.reset_index(),
+        "check_lines.csv": lines,
     }
     with publishing(out) as staging:
         for name, table in tables.items():

@@ -33,7 +33,7 @@ def length(
     new_line_miles: Annotated[
         list[str] | None, typer.Option(metavar="X,...", help="Predict new lines of these lengths.")
     ] = None,
-    new_line_feature: Annotated[
+    new_line_features: Annotated[
         list[str] | None,
         typer.Option(metavar="FEATURE=VALUE", help="A covariate of the new lines. Repeatable."),
     ] = None,
@@ -49,7 +49,7 @@ def length(
         min_years=min_years,
         methods=words(methods or ["bayesian,two_stage"]),
         new_line_miles=numbers(new_line_miles, "--new-line-miles"),
-        new_line_features=assignments(new_line_feature, "--new-line-feature"),
+        new_line_features=assignments(new_line_features, "--new-line-features"),
         interval=interval,
         sampling=sampling.settings(),
         seed=seed,

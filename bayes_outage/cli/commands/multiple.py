@@ -4,6 +4,7 @@ from typing import Annotated
 import typer
 
 import bayes_outage as bo
+from bayes_outage.cli.lists import joined
 from bayes_outage.cli.options import Interval, Out, SamplingOptions, Seed
 from bayes_outage.cli.output import finish
 from bayes_outage.cli.records_options import RecordsOptions
@@ -23,7 +24,7 @@ def multiple(
         ),
     ] = "hybrid",
     group: Annotated[
-        str | None, typer.Option(metavar="A,B,C", help="Solve these lines together.")
+        list[str] | None, typer.Option(metavar="A,B,C", help="Solve these lines together.")
     ] = None,
     relations: Annotated[
         Path | None,
@@ -74,7 +75,7 @@ def multiple(
     result = bo.multiple(
         records.read(),
         approach=approach,
-        group=group,
+        group=joined(group),
         relations=relations,
         components=components,
         table_a=table_a,

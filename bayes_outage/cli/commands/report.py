@@ -3,6 +3,7 @@ from typing import Annotated
 
 import typer
 
+from bayes_outage.cli.options import fit_folder
 from bayes_outage.cli.output import say
 
 
@@ -16,7 +17,7 @@ def report(
     """Rebuild report.html from every result in a folder."""
     from bayes_outage.report.page import publish_report
 
-    path, warnings = publish_report(folder, interval)
+    path, warnings = publish_report(fit_folder(folder), interval)
     for warning in warnings:
         say(f"Note: {warning}")
     say(f"Wrote {path}")

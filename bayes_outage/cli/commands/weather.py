@@ -30,9 +30,9 @@ def weather(
         list[str] | None,
         typer.Option(metavar="NAME,...", help="Weather columns to use. All unless given."),
     ] = None,
-    step: Annotated[
+    steps: Annotated[
         list[str] | None,
-        typer.Option(metavar="NAME=WIDTH", help="Width of a variable's blocks. Repeatable."),
+        typer.Option(metavar="NAME=WIDTH,...", help="Width of a variable's blocks."),
     ] = None,
     degree: Annotated[int, typer.Option(help="Highest power in a polynomial.")] = 4,
     max_terms: Annotated[int, typer.Option(help="Most terms in a polynomial.")] = 4,
@@ -46,7 +46,10 @@ def weather(
         records.read(),
         weather,
         variables=words(variables),
-        steps={name: number(text, "--step") for name, text in assignments(step, "--step").items()},
+        steps={
+            name: number(text, "--steps")
+            for name, text in assignments(words(steps), "--steps").items()
+        },
         degree=degree,
         max_terms=max_terms,
         holdout=holdout,

@@ -61,6 +61,7 @@ def planted():
 
 
 @pytest.mark.sampling
+@pytest.mark.slow
 class TestPlantedChanges:
     def test_the_table_has_every_method_line_and_factor(self, planted):
         table = planted.table

@@ -12,7 +12,7 @@ import bayes_outage as bo
 from bayes_outage.analysis.repair.fit import FILE_NAME
 from bayes_outage.analysis.repair.times import repair_times
 
-pytestmark = pytest.mark.sampling
+pytestmark = [pytest.mark.sampling, pytest.mark.slow]
 
 END = pd.Timestamp("2021-01-01")
 # Mean hours of exponential repairs, by voltage and cause. Half of all outages have each cause.
@@ -176,7 +176,6 @@ def test_records_that_cannot_be_fitted(table, message):
         bo.repair(bo.read_records(pd.DataFrame(table)))
 
 
-@pytest.mark.slow
 def test_bpa_total_downtime_is_reproduced(bpa):
     result = bo.repair(bpa, seed=1)
     overall = result.details["check"].iloc[0]
@@ -196,4 +195,4 @@ def test_a_short_fit_takes_a_repair_result(posterior, result):
 
 def test_repairs_of_the_test_period_cannot_predict_it(repaired, result):
     with pytest.raises(bo.InputError, match="earlier records alone"):
-        bo.multiple(repaired, split="2023-01-01", repair_hours=result)
+        bo.multiple(repaired, split="2020-07-01", repair_hours=result)

@@ -53,6 +53,7 @@ def test_integrated_and_direct_forms_agree(records, model):
     assert_same_rates(integrated.rate, draws["rate"])
 
 
+@pytest.mark.slow
 def test_the_unit_of_time_changes_no_rate(totals):
     in_years = bo.fit(bo.read_records(totals), seed=1)
     in_months = bo.fit(bo.read_records(totals.assign(years=totals["years"] * 12)), seed=2)
@@ -80,6 +81,7 @@ def test_the_default_fit_recovers_true_rates(grid, posterior):
     assert errors["rate_mean"] < errors["conventional_rate"]
 
 
+@pytest.mark.slow
 def test_pymcs_own_sampler_agrees(records):
     ours = bo.fit(records, "regression", seed=1)
     theirs = bo.fit(records, "regression", seed=1, sampling=bo.Sampling(sampler="pymc", chains=2))

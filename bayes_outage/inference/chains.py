@@ -45,7 +45,8 @@ def run_chains(
     `nutpie.sample` answers Ctrl-C by returning the draws so far as if they were all, so the
     chains run in the background and are waited for here.
     """
-    waiting, running, steps = list(seeds), [], [0]
+    waiting, steps = list(seeds), [0]
+    running: list[tuple[Any, list[Vector]]] = []
 
     def launch() -> None:
         if waiting:
@@ -56,22 +57,28 @@ def run_chains(
             launch()
         while running:
             report(steps[0])
+            sampler, positions = running[0]
             try:
-                trace = running[0].wait(timeout=_POLL_SECONDS)
+                trace = sampler.wait(timeout=_POLL_SECONDS)
             except TimeoutError:
                 continue
             running.pop(0)
             launch()
-            yield _expanded(program, trace, sampling.thin)
+            assert len(positions) == sampling.draws
+            yield _expanded(program, positions, trace)
     finally:
-        for sampler in running:
+        for sampler, _ in running:
             with suppress(Exception):  # the one that failed has nothing left to cancel
                 sampler.cancel()
 
 
-def _start(program: Program, sampling: Sampling, seed: int, steps: list[int]) -> Any:
+def _start(
+    program: Program, sampling: Sampling, seed: int, steps: list[int]
+) -> tuple[Any, list[Vector]]:
+    """A running chain, and the list that it fills with the positions to keep."""
     size = program.start.size
-    attempts = itertools.count()
+    attempts, after_warm_up = itertools.count(), itertools.count(-sampling.tune)
+    kept: list[Vector] = []
 
     def initial_point(_: object) -> Vector:
         jitter = np.random.default_rng([seed, next(attempts)]).uniform(-1, 1, size)
@@ -82,19 +89,23 @@ def _start(program: Program, sampling: Sampling, seed: int, steps: list[int]) ->
         return float(logp), gradient
 
     def record(position: Vector) -> dict[str, Vector]:
+        # nutpie would hold every step's position, so thinning would cost memory.
         steps[0] += 1
-        return {"position": np.array(position)}
+        step = next(after_warm_up)
+        if step >= 0 and step % (sampling.thin or 1) == 0:
+            kept.append(np.array(position))
+        return {"nothing": np.zeros(1)}
 
     compiled = from_pyfunc(
         size,
         lambda: density,
         lambda *_: record,
         [np.dtype("float64")],
-        [(size,)],
-        ["position"],
+        [(1,)],
+        ["nothing"],
         make_initial_point_fn=initial_point,
     )
-    return nutpie.sample(
+    sampler = nutpie.sample(
         compiled,
         draws=sampling.steps,
         tune=sampling.tune,
@@ -106,10 +117,10 @@ def _start(program: Program, sampling: Sampling, seed: int, steps: list[int]) ->
         save_warmup=False,
         blocking=False,
     )
+    return sampler, kept
 
 
-def _expanded(program: Program, trace: Any, thin: int | None) -> Chain:
-    positions = group(trace, "posterior")["position"].to_numpy()[0, ::thin]
+def _expanded(program: Program, positions: Sequence[Vector], trace: Any) -> Chain:
     draws = [np.empty((len(positions), *v.shape), v.dtype) for v in program.expand(positions[0])]
     for index, position in enumerate(positions):
         for column, value in zip(draws, program.expand(position), strict=True):

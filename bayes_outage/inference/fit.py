@@ -22,6 +22,8 @@ from bayes_outage.records.dataset import Records
 MOST_RATE_DRAWS = 500_000_000  # lines x chains x draws; 4 GB
 # With the lines' own effects integrated out, these posteriors allow long steps.
 TARGET_ACCEPT = 0.8
+# On larger grids the shared terms mix about half as fast, and a failed run is dear to repeat.
+LARGE_GRID_LINES = 10_000
 
 
 def fit(
@@ -44,9 +46,12 @@ def fit(
         scheduler: The address of a Dask scheduler, or a `distributed.Client`, to run the chains.
     """
     spec, sampling, seed = model_spec(model), sampling or Sampling(), resolve_seed(seed)
-    sampling = sampling.with_defaults(FAMILIES[spec.name].thin, TARGET_ACCEPT)
     check_probability("interval", interval)
     _check_size(records, sampling)
+    thin = FAMILIES[spec.name].thin
+    if spec.name == "panel" and len(records.lines) > LARGE_GRID_LINES:
+        thin *= 2
+    sampling = sampling.with_defaults(thin, TARGET_ACCEPT)
     inputs = model_inputs(records, spec)
 
     import_arviz()

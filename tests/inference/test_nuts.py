@@ -10,6 +10,7 @@ import numpy as np
 import pymc as pm
 import pytest
 import xarray as xr
+from scipy import stats
 
 import bayes_outage as bo
 from bayes_outage.inference import compile_cache, program, progress
@@ -32,6 +33,16 @@ def assert_closed_form(samples, observed, prior_sd=1.0):
     assert (
         abs(samples.flat("mean").mean(axis=0) - weight * np.array(observed)) < 4.5 * error
     ).all()
+
+
+def test_thinning_keeps_every_kth_step_with_its_own_statistics():
+    model = normal_means([1, 2])
+    every = sample(model, bo.Sampling(draws=60, tune=50, chains=2), 1)
+    third = sample(model, bo.Sampling(draws=20, tune=50, chains=2, thin=3), 1)
+    np.testing.assert_array_equal(third.draws["mean"], every.draws["mean"][:, ::3])
+    mean = third.draws["mean"].to_numpy()
+    density = stats.norm.logpdf(mean) + stats.norm.logpdf([1, 2], mean)
+    np.testing.assert_allclose(third.stats["lp"], density.sum(axis=-1))
 
 
 @pytest.fixture

@@ -138,6 +138,8 @@ def _from_file(path: Path) -> ModelSpec:
     data = path.read_bytes()
     # Windows PowerShell and Notepad add byte-order marks, which TOML does not allow.
     content = tomllib.loads(data.decode("utf-16" if data[:1] in b"\xff\xfe" else "utf-8-sig"))
+    if not content:
+        raise InputError("it sets nothing. Start from a copy of models/panel.toml.")
     for key, value in content.items():
         if key not in _FILE_KEYS:
             raise unknown_name("key", key, _FILE_KEYS)

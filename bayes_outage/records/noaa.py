@@ -70,7 +70,8 @@ def read_places(areas: Source, zones: Sequence[Source], encoding: str | None) ->
     counties = pd.DataFrame(
         {"district": table.text("district", required=True), "code": _counties(table, column)}
     )
-    return Places(counties, pd.concat(map(_read_zones, zones)) if zones else None)
+    editions = [_read_zones(source, encoding) for source in zones]
+    return Places(counties, pd.concat(editions) if editions else None)
 
 
 def _counties(table: Table, column: str) -> pd.Series:
@@ -83,9 +84,10 @@ def _counties(table: Table, column: str) -> pd.Series:
     return codes.astype("int64")
 
 
-def _read_zones(source: Source) -> pd.DataFrame:
+def _read_zones(source: Source, encoding: str | None) -> pd.DataFrame:
     named = isinstance(source, pd.DataFrame) and "county_fips" in source
-    table = read_table(source, label="zones table", names=None if named else ZONE_COLUMNS)
+    names = None if named else ZONE_COLUMNS
+    table = read_table(source, label="zones table", names=names, encoding=encoding)
     table.require("state", "zone", "county_fips")
     table = table.where(table.text("state").str.casefold() != "state")  # a header someone added
     if not len(table):

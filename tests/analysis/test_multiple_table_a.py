@@ -151,6 +151,11 @@ def test_a_design_with_no_data_follows_the_others():
     assert 2 * 0.0062 < rates["late"].mean() < 10 * 0.0062
 
 
+def test_an_empty_components_table_does_not_pass_for_table_a():
+    with pytest.raises(bo.InputError, match="lists no components"):
+        read_components(components())
+
+
 def test_pooled_proportions_against_quadrature():
     k, n = np.array([0, 1, 5, 2, 0]), np.array([10, 12, 9, 20, 3])
     mean, log_weight = np.meshgrid(np.linspace(1e-4, 1 - 1e-4, 300), np.linspace(-4, 10, 100))

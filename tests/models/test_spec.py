@@ -58,7 +58,11 @@ def test_model_file_as_windows_saves_it(tmp_path, encoding):
 
 @pytest.mark.parametrize(
     ("text", "message"),
-    [("[prior]\nalpha = 1", "mine.toml: Unknown key 'prior'"), ("model = zhou", "line 1")],
+    [
+        ("[prior]\nalpha = 1", "mine.toml: Unknown key 'prior'"),
+        ("model = zhou", "line 1"),
+        ("", "sets nothing"),
+    ],
 )
 def test_mistakes_in_a_file_name_the_file(tmp_path, text, message):
     (tmp_path / "mine.toml").write_text(text)

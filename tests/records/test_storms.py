@@ -76,6 +76,13 @@ def test_a_zone_reaches_the_districts_of_all_its_counties(zones):
     assert storms.notes == ()
 
 
+def test_the_encoding_applies_to_the_zone_file(zones):
+    zones.write_text(ZONES.replace("King", "国王郡"), "gbk")
+    rows = reports(zone(558, "SEATTLE AND VICINITY"))
+    storms = read_storms(rows, areas=AREAS, zones=zones, timezone=PACIFIC, encoding="gbk")
+    assert storms.events["district"].tolist() == ["WEST"]
+
+
 def test_zones_that_are_missing_or_redrawn_are_named(zones):
     rows = reports(zone(33, "OLD HILLS"), zone(558, "OKANOGAN"), zone(9, "FAR") | {"STATE_FIPS": 1})
     storms = read_storms(rows, areas=AREAS, zones=zones, timezone=PACIFIC)

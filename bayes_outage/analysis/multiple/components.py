@@ -10,7 +10,7 @@ from scipy import special
 
 from bayes_outage.analysis.multiple.pooling import proportion
 from bayes_outage.classical.table_a import PASSIVE, TABLE_A
-from bayes_outage.errors import unknown_name
+from bayes_outage.errors import InputError, unknown_name
 from bayes_outage.records.tables import Source, normalise_header, read_table
 from bayes_outage.reliability.markov import Floats
 
@@ -55,6 +55,8 @@ def read_components(source: Source | None) -> ComponentData:
         return ComponentData()
     table = read_table(source, label="components table")
     table.require("component", "failures", "exposure")
+    if not len(table):
+        raise InputError(f"{table.name} lists no components. Add rows, or leave it out.")
     component = table.text("component", required=True).map(normalise_header)
     for row, name in component[~component.isin(COMPONENTS)].items():
         raise table.error(row, "component", str(unknown_name("component", name, COMPONENTS)))

@@ -110,6 +110,7 @@ class TestPlantedChanges:
         assert (names[0], names[-1]) == ("worse", "better")
 
 
+@pytest.mark.slow
 @pytest.mark.sampling
 def test_table_ii_is_flagged_among_steady_lines_by_the_papers_rule():
     steady = np.random.default_rng(0).poisson(np.linspace(0.1, 1.5, 40)[:, None], (40, 14))

@@ -5,7 +5,8 @@ from scipy import stats
 
 import bayes_outage as bo
 from bayes_outage.analysis.backtest.checks import leave_one_line_out, predictive_checks
-from bayes_outage.analysis.backtest.scores import compare, coverage
+from bayes_outage.analysis.backtest.scores import compare, coverage, score_estimate
+from bayes_outage.classical.rates import class_rate_per_mile
 from bayes_outage.inference.planned import planned_draws
 
 QUICK = bo.Sampling(draws=200, tune=200, chains=2)
@@ -83,13 +84,25 @@ def test_the_default_predicts_bpa_best(data, cli, tmp_path):
     assert table.loc["panel", "log_score"] >= -1.38
     assert 0.87 <= table.loc["panel", "coverage"] <= 0.93
     # Reference values from a separate implementation, to the digits given.
-    known = {
-        "voltage_class_per_mile": -1.94,
-        "count_over_time": -1.51,
-        "regression": -1.404,
-        "zhou": -1.396,
-    }
+    known = {"count_over_time": -1.51, "regression": -1.404, "zhou": -1.396}
     assert table["log_score"][list(known)].to_dict() == pytest.approx(known, abs=0.005)
+
+
+def test_the_rate_per_mile_on_bpa_differs_from_the_reference_only_in_empty_classes(data):
+    """Two classes have no earlier outage, so their plain rate of zero would score minus infinity.
+
+    The reference score of -1.94 comes back with a floor of 0.0001. We count half an outage.
+    """
+    folder = data / "bpa_2016_2020"
+    records = bo.read_records(folder / "outages.csv", lines=folder / "lines.csv")
+    earlier, later = records.between(None, "2018-12-31"), records.between("2019-01-01", None)
+    lines = earlier.lines.join(earlier.totals().set_index("line"))
+    estimate = class_rate_per_mile(lines)
+    scores = score_estimate(estimate, later, 0.9).set_index("line")["log_score"]
+    empty = lines.index[lines["voltage_kv"].isin([13.8, 57])]
+    assert estimate.rate[empty].tolist() == pytest.approx([0.5 / 3] * 2)
+    scores[empty] = stats.poisson.logpmf(1, 2 * 0.0001)  # each had one outage in the two years
+    assert scores.mean() == pytest.approx(-1.94, abs=0.005)
 
 
 def test_a_week_of_service_does_not_swamp_the_squared_error():

@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING
 import numpy as np
 import pandas as pd
 
-from bayes_outage.plots.style import BLUE, GREY, INK, RED, axes, literal
+from bayes_outage.plots.style import BLUE, GREY, RED, axes, literal
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -52,13 +52,14 @@ def plot_changes(rows: pd.DataFrame, ax: Axes | None = None) -> Axes:
     ax.autoscale_view(scaley=False)
 
     chances = np.where(down, shown["decrease_probability"], shown["probability"])
+    # Rounded down, as in the report's tables.
+    percents = [">99" if chance >= 0.99 else int(100 * chance + 1e-9) for chance in chances]
     labels = [
-        f"{'>99%' if chance > 0.99 else f'{chance:.0%}'} {'fall' if fell else 'rise'}"
-        for chance, fell in zip(chances, down, strict=True)
+        f"{percent}% chance it {'fell' if fell else 'rose'}"
+        for percent, fell in zip(percents, down, strict=True)
     ]
     side = ax.secondary_yaxis("right")
     side.set_yticks(place, labels)
-    side.set_ylabel("Probability of a real change", color=INK)
     side.tick_params(length=0)
     side.spines["right"].set_visible(False)
     ax.legend(loc="upper center", bbox_to_anchor=(0.5, -0.14), ncols=3, frameon=False)

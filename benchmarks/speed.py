@@ -12,7 +12,6 @@ import platform
 import subprocess
 import sys
 import tempfile
-import time
 from dataclasses import asdict
 from importlib.metadata import version
 from pathlib import Path
@@ -31,19 +30,15 @@ def timed(arguments, caches=None):
     if caches:
         environment["BAYES_OUTAGE_CACHE"] = str(caches / "programs")
         environment["PYTENSOR_FLAGS"] = f"base_compiledir={caches / 'pytensor'}"
-    with tempfile.TemporaryFile("w+") as out, tempfile.TemporaryFile("w+") as err:
-        start = time.perf_counter()
-        command = [sys.executable, *map(str, arguments)]
-        process = subprocess.Popen(command, stdout=out, stderr=err, env=environment)
-        _, status, usage = os.wait4(process.pid, 0)
-        seconds = time.perf_counter() - start
-        process.returncode = os.waitstatus_to_exitcode(status)
-        out.seek(0)
-        err.seek(0)
-        if process.returncode not in (0, 3):
-            sys.exit(f"{command} failed:\n{err.read()}")
-        peak_gb = usage.ru_maxrss / (1e9 if sys.platform == "darwin" else 1e6)
-        return {"seconds": seconds, "peak_gb": peak_gb}, out.read()
+    command = [sys.executable, *map(str, arguments)]
+    with tempfile.NamedTemporaryFile("r") as cost:
+        measured = [sys.executable, HERE / "cost.py", cost.name, *command]
+        done = subprocess.run(
+            measured, capture_output=True, text=True, env=environment, check=False
+        )
+        if done.returncode not in (0, 3):
+            sys.exit(f"{command} failed:\n{done.stderr}")
+        return json.load(cost), done.stdout
 
 
 def product_fit(inputs, out, model="panel", caches=None):
